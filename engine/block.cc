@@ -1,0 +1,35 @@
+#include "engine/block.h"
+
+#include <cstring>
+
+namespace nilsim {
+
+bool Block::same_contents(const Block& other) const {
+  if (size_ != other.size_) return false;
+  return data_ == other.data_ || std::memcmp(data_.get(), other.data_.get(), size_) == 0;
+}
+
+BlockBuffer::BlockBuffer(size_t size) {
+  // NOLINTNEXTLINE(modernize-avoid-c-arrays)
+  block_.data_ = std::make_shared_for_overwrite<std::byte[]>(size);
+  block_.size_ = size;
+}
+
+BlockBuffer BlockBuffer::zeroed(size_t size) {
+  BlockBuffer buffer(size);
+  std::memset(buffer.bytes().data(), 0, size);
+  return buffer;
+}
+
+BlockBuffer BlockBuffer::copy_of(Bytes bytes) {
+  BlockBuffer buffer(bytes.size());
+  std::memcpy(buffer.bytes().data(), bytes.data(), bytes.size());
+  return buffer;
+}
+
+bool is_all_zero(Bytes bytes) {
+  return bytes.empty() || (bytes[0] == std::byte{0} &&
+                           std::memcmp(bytes.data(), bytes.data() + 1, bytes.size() - 1) == 0);
+}
+
+}  // namespace nilsim

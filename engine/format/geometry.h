@@ -1,0 +1,51 @@
+// The sizes that a superblock fixes, checked once so that arithmetic on them is safe.
+#pragma once
+
+#include "engine/format/numbers.h"
+#include "engine/result.h"
+
+namespace nilsim::format {
+
+struct Superblock;
+
+constexpr uint32_t kMinBlocksPerSegment = 16;
+constexpr uint64_t kMinReservedSegments = 8;
+
+struct Geometry {
+  uint32_t block_size = 0;
+  uint32_t blocks_per_segment = 0;
+  uint64_t segment_count = 0;
+  BlockNumber first_data_block{};
+  uint32_t reserved_percent = 0;
+  uint32_t crc_seed = 0;
+  InodeNumber first_inode{};
+
+  // Strides, which may exceed the structures' sizes.
+  uint32_t inode_size = 0;
+  uint32_t dat_entry_size = 0;
+  uint32_t checkpoint_size = 0;
+  uint32_t segment_usage_size = 0;
+
+  // Refuses what Linux refuses, apart from blocks larger than a page.
+  static Result<Geometry> from(const Superblock& superblock, uint64_t device_bytes);
+
+  uint64_t block_count() const { return segment_count * blocks_per_segment; }
+  uint64_t byte_offset(BlockNumber block) const { return raw(block) * block_size; }
+  uint64_t reserved_segments() const;
+
+  bool holds_logs(BlockNumber block) const {
+    return block >= first_data_block && raw(block) < block_count();
+  }
+  SegmentNumber segment_of(BlockNumber block) const {
+    return SegmentNumber{raw(block) / blocks_per_segment};
+  }
+  BlockNumber segment_start(SegmentNumber segment) const {
+    return raw(segment) == 0 ? first_data_block : BlockNumber{raw(segment) * blocks_per_segment};
+  }
+  // One past the segment's last block.
+  BlockNumber segment_end(SegmentNumber segment) const {
+    return BlockNumber{(raw(segment) + 1) * blocks_per_segment};
+  }
+};
+
+}  // namespace nilsim::format
