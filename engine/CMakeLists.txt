@@ -6,3 +6,24 @@ nilsim_library(format
           format/superblock.cc
   USES nilsim::device Boost::headers
   PRIVATE PkgConfig::isal)
+
+nilsim_library(map
+  SOURCES map/block_cache.cc map/block_file.cc map/block_map.cc map/btree.cc map/node_store.cc
+  USES nilsim::format)
+
+nilsim_library(meta
+  SOURCES meta/allocator.cc meta/cpfile.cc meta/dat.cc meta/ifile.cc meta/metadata.cc meta/sufile.cc
+  USES nilsim::map)
+
+nilsim_library(log
+  SOURCES log/committer.cc log/log_reader.cc log/log_writer.cc log/recovery.cc log/superblocks.cc
+  USES nilsim::meta)
+
+nilsim_library(cleaner
+  SOURCES cleaner/cleaner.cc cleaner/liveness.cc cleaner/policy.cc cleaner/space.cc
+  USES nilsim::log)
+
+nilsim_library(engine
+  SOURCES fs/directories.cc fs/mkfs.cc fs/mount.cc fs/names.cc fs/tree.cc fs/volume.cc
+          fs/volume_files.cc fs/volume_names.cc
+  USES nilsim::cleaner)

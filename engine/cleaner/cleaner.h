@@ -1,0 +1,51 @@
+#pragma once
+
+#include "engine/cleaner/liveness.h"
+#include "engine/cleaner/policy.h"
+#include "engine/cleaner/space.h"
+
+namespace nilsim {
+
+struct CleanerTotals {
+  uint64_t passes = 0;
+  uint64_t segments = 0;
+  uint64_t moved_blocks = 0;
+};
+
+namespace engine {
+
+// Reclaims segments. Each pass is one checkpoint, which moves their live blocks, deletes the
+// checkpoints that lose blocks, and marks them clean. Nothing may be dirty when a call starts.
+class Cleaner {
+ public:
+  Cleaner(BlockCache& cache, Metadata& metadata, Committer& committer, CleanerPolicy& policy)
+      : cache_(cache),
+        metadata_(metadata),
+        committer_(committer),
+        policy_(policy),
+        space_(metadata, committer.writer()) {}
+
+  const CleanerTotals& totals() const { return totals_; }
+
+  // Cleans the policy's first `count` segments, however full, as far as there is room to.
+  Result<> clean(uint64_t count, const Retention& retention);
+
+  // Cleans until `goal` blocks are free, or until no pass would win any.
+  Result<> reclaim(uint64_t goal, const Retention& retention);
+
+ private:
+  class Batch;
+
+  Result<std::vector<SegmentNumber>> rank(bool is_emergency, const Retention& retention);
+  Result<> run_pass(const Batch& batch);
+
+  BlockCache& cache_;
+  Metadata& metadata_;
+  Committer& committer_;
+  CleanerPolicy& policy_;
+  Space space_;
+  CleanerTotals totals_;
+};
+
+}  // namespace engine
+}  // namespace nilsim

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "engine/block.h"
+#include "engine/fs/types.h"
+#include "engine/result.h"
+
+namespace nilsim {
+
+namespace engine {
+class Names;
+}
+
+enum class Symlinks {
+  kRefuse,         // one before the last component is ELOOP, as with RESOLVE_NO_SYMLINKS
+  kFollowButLast,  // like lstat
+  kFollow,         // like stat
+};
+
+// Reads the files of a volume, or of one of its checkpoints. Errors carry Linux's errno values.
+// Copies share their state. The volume's device must outlive them all.
+class Tree {
+ public:
+  static InodeNumber root();
+  Result<InodeNumber> resolve(std::string_view path, Symlinks symlinks = Symlinks::kRefuse) const;
+
+  // ESTALE, here and below, for a number that is not in use.
+  Result<FileStatus> stat(InodeNumber file) const;
+
+  // Returns the number of bytes read, which is short only at the end of the file.
+  Result<size_t> read(InodeNumber file, uint64_t offset, MutableBytes buffer) const;
+
+  // Like lseek with SEEK_DATA; nothing if only a hole follows.
+  Result<std::optional<uint64_t>> next_data(InodeNumber file, uint64_t offset) const;
+
+  // Opaque. Among the checkpoints of one mounted volume, and while it does not change, files with
+  // equal keys have equal contents: they are the same blocks.
+  Result<std::string> contents_key(InodeNumber file) const;
+
+  Result<std::string> readlink(InodeNumber link) const;
+
+  // Entries in the order they are stored, without "." and "..". Resuming at an entry's
+  // next_position returns each entry that has stayed in the directory exactly once.
+  Result<std::vector<DirectoryEntry>> readdir(InodeNumber directory, uint64_t position = 0,
+                                              size_t limit = SIZE_MAX) const;
+
+ private:
+  friend class Volume;
+
+  explicit Tree(std::shared_ptr<engine::Names> names) : names_(std::move(names)) {}
+
+  std::shared_ptr<engine::Names> names_;
+};
+
+}  // namespace nilsim

@@ -1,0 +1,126 @@
+// Volume: the contents and attributes of files.
+#include <cstring>
+
+#include "engine/fs/inodes.h"
+#include "engine/fs/mount.h"
+#include "engine/fs/volume.h"
+
+namespace nilsim {
+namespace {
+
+using engine::BlockFile;
+using engine::Demand;
+using engine::FileRef;
+using engine::Mount;
+using engine::Priority;
+using Change = engine::Ifile::Change;
+
+// The path through the ifile to one inode, and the edges of a changed range in a block map.
+constexpr uint64_t kInodeBlocks = 3;
+constexpr uint64_t kMapEdgeBlocks = 3;
+
+template <class Edit>
+Result<> change_attributes(Mount& mount, InodeNumber file, const Edit& edit) {
+  TRY(mount.ifile().get(file));
+  return mount.change({Priority::kShrink, kInodeBlocks}, [&]() -> Result<> {
+    format::Inode& inode = TRY(mount.ifile().edit(file, Change::kStructure))->inode();
+    edit(inode);
+    engine::mark_changed(inode, mount.now());
+    return {};
+  });
+}
+
+}  // namespace
+
+Result<> Volume::open(InodeNumber file) {
+  TRY(engine::require_openable(TRY(mount_->ifile().get(file))->inode()));
+  mount_->hold(file);
+  return {};
+}
+
+Result<> Volume::close(InodeNumber file) { return mount_->release(file); }
+
+Result<> Volume::write(InodeNumber file, uint64_t offset, Bytes data) {
+  const format::Inode before = TRY(mount_->ifile().get(file))->inode();
+  TRY(engine::require_regular(before));
+  TRY(mount_->require_writable());
+  if (offset > format::kMaxFileSize - data.size()) return fail(EINVAL);
+  if (data.empty()) return {};
+
+  const uint32_t block_size = mount_->geometry().block_size;
+  const uint64_t end = offset + data.size();
+  const uint64_t count = divide_up(end, block_size) - offset / block_size;
+  const uint64_t nodes = kMapEdgeBlocks + count / (format::node_minimum(block_size) - 1);
+  return mount_->change({Priority::kGrow, count + nodes + kInodeBlocks}, [&]() -> Result<> {
+    BlockFile* blocks = TRY(
+        mount_->ifile().edit(file, end > before.i_size ? Change::kStructure : Change::kContents));
+    for (uint64_t at = offset; at < end;) {
+      const size_t skip = at % block_size;
+      const size_t length = std::min<uint64_t>(block_size - skip, end - at);
+      const MutableBytes block = TRY(length == block_size ? blocks->overwrite(at / block_size)
+                                                          : blocks->edit(at / block_size));
+      std::memcpy(&block[skip], &data[at - offset], length);
+      at += length;
+      if (blocks->dirty_data_blocks() % format::kMinBlocksPerSegment == 0) {
+        TRY(mount_->relieve_memory());
+      }
+    }
+    blocks->inode().i_size = std::max<uint64_t>(before.i_size, end);
+    engine::mark_modified(blocks->inode(), mount_->now());
+    return {};
+  });
+}
+
+Result<> Volume::truncate(InodeNumber file, uint64_t size) {
+  if (size > format::kMaxFileSize) return fail(EINVAL);
+  const FileRef before = TRY(mount_->ifile().get(file));
+  if (!S_ISREG(before->inode().i_mode)) {
+    return S_ISDIR(before->inode().i_mode) || S_ISLNK(before->inode().i_mode)
+               ? engine::require_regular(before->inode())
+               : fail(EINVAL);
+  }
+  const uint32_t block_size = mount_->geometry().block_size;
+  const uint64_t old_size = before->inode().i_size;
+  const uint64_t cut = size < old_size ? (old_size - size) / block_size + 1 : 0;
+  const Demand demand{Priority::kShrink, kInodeBlocks + kMapEdgeBlocks + 1,
+                      std::min(2 * cut, before->mapped_blocks())};
+  return mount_->change(demand, [&]() -> Result<> {
+    BlockFile* blocks = TRY(mount_->ifile().edit(file, Change::kStructure));
+    if (size < old_size) {
+      TRY(blocks->remove_from(divide_up(size, block_size)));
+      // Growing the file again relies on zeros past its end.
+      if (size % block_size != 0 && TRY(blocks->pointer(size / block_size)) != Pointer{}) {
+        std::ranges::fill(TRY(blocks->edit(size / block_size)).subspan(size % block_size),
+                          std::byte{0});
+      }
+    }
+    blocks->inode().i_size = size;
+    engine::mark_modified(blocks->inode(), mount_->now());
+    return {};
+  });
+}
+
+Result<> Volume::chmod(InodeNumber file, uint32_t permissions) {
+  if (S_ISLNK(TRY(mount_->ifile().get(file))->inode().i_mode)) return fail(EOPNOTSUPP);
+  return change_attributes(*mount_, file, [&](format::Inode& inode) {
+    inode.i_mode = (inode.i_mode & S_IFMT) | (permissions & engine::kPermissionBits);
+  });
+}
+
+Result<> Volume::chown(InodeNumber file, std::optional<uint32_t> uid, std::optional<uint32_t> gid) {
+  return change_attributes(*mount_, file, [&](format::Inode& inode) {
+    inode.i_uid = uid.value_or(inode.i_uid);
+    inode.i_gid = gid.value_or(inode.i_gid);
+    if (S_ISDIR(inode.i_mode)) return;
+    // Without group execution, the set-group-ID bit grants nothing, and it stays.
+    inode.i_mode = inode.i_mode & ~((inode.i_mode & S_IXGRP) != 0 ? S_ISUID | S_ISGID : S_ISUID);
+  });
+}
+
+Result<> Volume::utimes(InodeNumber file, Timestamp modified) {
+  if (modified.nanoseconds >= 1'000'000'000) return fail(EINVAL);
+  return change_attributes(
+      *mount_, file, [&](format::Inode& inode) { engine::set_modified_time(inode, modified); });
+}
+
+}  // namespace nilsim

@@ -1,0 +1,218 @@
+#include "engine/log/committer.h"
+
+#include <algorithm>
+
+#include "engine/map/block_map.h"
+
+namespace nilsim::engine {
+namespace {
+
+using format::kLogBegins;
+using format::kLogEnds;
+
+// How far the newer superblock may fall behind, which bounds what recovery reads.
+constexpr uint64_t kCursorLagSegments = 3;
+
+// The summary's checkpoint number for the files that old checkpoints do not keep.
+constexpr CheckpointNumber kUnversioned{0};
+
+uint64_t total_blocks(std::span<const PlannedLog> logs) {
+  uint64_t total = 0;
+  for (const PlannedLog& log : logs) total += log.end() - log.at.block;
+  return total;
+}
+
+// The DAT's map holds addresses, which are known only now. Returns its inode.
+format::Inode link_dat_blocks(std::span<const PlannedLog> logs, std::span<OutgoingBlock> blocks,
+                              format::Inode inode) {
+  boost::unordered_flat_map<Pointer, BlockNumber> addresses;
+  for (const PlannedLog& log : logs) {
+    for (size_t i = 0; i < log.block_count; ++i) {
+      const OutgoingBlock& block = blocks[log.first_block + i];
+      if (block.record.inode == format::kDatInode)
+        addresses[block.pointer] = log.payload_start() + i;
+    }
+  }
+  const block_map::Relink relink = [&](Pointer pointer) {
+    const auto found = addresses.find(pointer);
+    return found == addresses.end() ? pointer : Pointer{raw(found->second)};
+  };
+  for (OutgoingBlock& block : blocks) {
+    if (block.record.inode != format::kDatInode || !block.record.is_node) continue;
+    BlockBuffer node = BlockBuffer::copy_of(block.contents.bytes());
+    block_map::relink_node(node.bytes(), relink);
+    block.contents = node.block();
+  }
+  block_map::relink_root(inode, relink);
+  return inode;
+}
+
+}  // namespace
+
+Committer::Committer(BlockDevice& device, BlockCache& cache, Metadata& metadata,
+                     Superblocks& superblocks, const Clock& clock, const Start& start)
+    : metadata_(metadata),
+      superblocks_(superblocks),
+      clock_(clock),
+      writer_(device, cache, metadata.sufile(), start.head),
+      latest_(start.latest),
+      last_ordinary_write_seconds_(start.last_ordinary_write_seconds) {}
+
+Result<> Committer::checkpoint() {
+  return metadata_.dirty_blocks() == 0 ? Result<>() : write_checkpoint({}, false);
+}
+
+Result<> Committer::checkpoint_for_cleaner(std::vector<OutgoingBlock> moved) {
+  for (const OutgoingBlock& block : moved) TRY(metadata_.dat().touch(block.record.virtual_block));
+  return write_checkpoint(std::move(moved), true);
+}
+
+Result<> Committer::start_new_chain() {
+  writer_.break_chain();
+  chain_is_broken_ = true;
+  return write_checkpoint({}, false);
+}
+
+Result<format::Checkpoint*> Committer::describe_checkpoint(int64_t now_seconds) {
+  const PointerSpace::Tally& files = metadata_.file_space().tally();
+  format::Checkpoint* checkpoint = TRY(metadata_.cpfile().create(metadata_.dat().building()));
+  checkpoint->cp_flags = files.dirty_blocks == 0 ? format::kCheckpointMinor : 0;
+  checkpoint->cp_create = now_seconds;
+  checkpoint->cp_inodes_count = metadata_.ifile().inode_count();
+  checkpoint->cp_blocks_count = files.mapped_blocks;
+  checkpoint->cp_ifile_inode = metadata_.ifile().file().inode();
+  return checkpoint;
+}
+
+Result<> Committer::write_checkpoint(std::vector<OutgoingBlock> blocks, bool is_from_cleaner) {
+  const int64_t now = clock_.now().seconds;
+  const CheckpointNumber number = metadata_.dat().building();
+  Ifile& ifile = metadata_.ifile();
+  BlockFile& cpfile = metadata_.cpfile().file();
+  BlockFile& sufile = metadata_.sufile().file();
+  BlockFile& dat = metadata_.dat().file();
+
+  TRY(ifile.store_changed());
+  for (const auto& [inode, changed] : ifile.changed()) changed.file->list_all(number, blocks);
+  ifile.file().list_all(number, blocks);
+  format::Checkpoint* checkpoint = TRY(describe_checkpoint(now));
+
+  // The sufile must describe the logs that hold it. Each round can only add blocks, so this ends.
+  const size_t file_blocks = blocks.size();
+  std::vector<PlannedLog> logs;
+  for (uint64_t listed = 0; listed != metadata_.dirty_blocks();) {
+    listed = metadata_.dirty_blocks();
+    blocks.resize(file_blocks);
+    for (const BlockFile* file : {&cpfile, &sufile, &dat}) file->list_all(kUnversioned, blocks);
+    logs = TRY(writer_.plan(blocks, true, now));
+  }
+  checkpoint->cp_nblk_inc = open_checkpoint_blocks_ + total_blocks(logs);
+  TRY(place_virtual_blocks(logs, blocks));
+
+  if (!is_from_cleaner) last_ordinary_write_seconds_ = now;
+  const format::SuperRoot root{last_ordinary_write_seconds_,
+                               link_dat_blocks(logs, blocks, dat.inode()), cpfile.inode(),
+                               sufile.inode()};
+  const Flags flags{checkpoint_is_open() ? uint16_t{0} : kLogBegins,
+                    is_from_cleaner ? format::kLogFromCleaner : uint16_t{0},
+                    kLogEnds | format::kLogHasSuperRoot};
+  TRY(write_logs(logs, blocks, encode_super_root(metadata_.geometry(), root), flags, now));
+
+  dat.inode() = root.dat;
+  ifile.mark_all_written();
+  for (BlockFile* file : {&cpfile, &sufile, &dat}) file->mark_all_written();
+  NILSIM_ASSERT(metadata_.dirty_blocks() == 0);
+  metadata_.sufile().release_freed();
+  metadata_.dat().begin_next_checkpoint();
+  latest_ = {number, logs.back().at.block, logs.back().at.sequence};
+  open_checkpoint_blocks_ = data_only_blocks_ = 0;
+
+  if (std::exchange(chain_is_broken_, false)) return publish(false);
+  if (latest_.sequence - superblocks_.contents().s_last_seq.get() < kCursorLagSegments) return {};
+  TRY(prepare_superblock());
+  return superblocks_.write_spare();
+}
+
+Result<> Committer::write_data_only(BlockFile& file) {
+  NILSIM_ASSERT(!checkpoint_is_open());
+  std::vector<OutgoingBlock> blocks;
+  file.list_data(metadata_.dat().building(), blocks);
+  TRY(write_file_data(blocks, {kLogBegins | format::kLogDataOnly, format::kLogDataOnly, kLogEnds}));
+  file.mark_data_written();
+  data_only_blocks_ += blocks.size();
+  return {};
+}
+
+Result<> Committer::write_out_early() {
+  const auto& changed = metadata_.ifile().changed();
+  std::vector<OutgoingBlock> blocks;
+  for (const auto& [inode, each] : changed)
+    each.file->list_data(metadata_.dat().building(), blocks);
+  open_checkpoint_blocks_ +=
+      TRY(write_file_data(blocks, {checkpoint_is_open() ? uint16_t{0} : kLogBegins}));
+  for (const auto& [inode, each] : changed) each.file->mark_data_written();
+  return {};
+}
+
+Result<uint64_t> Committer::write_file_data(std::span<const OutgoingBlock> blocks, Flags flags) {
+  const int64_t now = clock_.now().seconds;
+  const std::vector<PlannedLog> logs = TRY(writer_.plan(blocks, false, now));
+  TRY(place_virtual_blocks(logs, blocks));
+  TRY(write_logs(logs, blocks, {}, flags, now));
+  return total_blocks(logs);
+}
+
+Result<> Committer::place_virtual_blocks(std::span<const PlannedLog> logs,
+                                         std::span<const OutgoingBlock> blocks) {
+  for (const PlannedLog& log : logs) {
+    for (size_t i = 0; i < log.block_count; ++i) {
+      const format::BlockRecord& record = blocks[log.first_block + i].record;
+      if (record.inode == format::kDatInode) continue;
+      TRY(metadata_.dat().place(record.virtual_block, log.payload_start() + i));
+    }
+  }
+  return {};
+}
+
+Result<> Committer::write_logs(std::span<const PlannedLog> logs,
+                               std::span<const OutgoingBlock> blocks, const Block& super_root,
+                               Flags flags, int64_t now_seconds) {
+  format::LogHeader header{};
+  header.ss_create = now_seconds;
+  header.ss_cno = metadata_.dat().building();
+  for (size_t i = 0; i < logs.size(); ++i) {
+    header.ss_flags =
+        (i == 0 ? flags.first : flags.others) | (i + 1 == logs.size() ? flags.last : 0);
+    TRY(writer_.write(logs[i], header, blocks, super_root));
+  }
+  return {};
+}
+
+Result<> Committer::prepare_superblock() {
+  TRY(writer_.flush());
+  format::Superblock& contents = superblocks_.contents();
+  contents.s_last_cno = latest_.checkpoint;
+  contents.s_last_pseg = latest_.block;
+  contents.s_last_seq = latest_.sequence;
+  contents.s_free_blocks_count =
+      TRY(metadata_.sufile().header()).sh_ncleansegs * metadata_.geometry().blocks_per_segment;
+  contents.s_wtime = clock_.now().seconds;
+  return {};
+}
+
+Result<> Committer::publish(bool is_clean) {
+  TRY(prepare_superblock());
+  auto& state = superblocks_.contents().s_state;
+  state = is_clean ? state | format::kStateClean : state & ~format::kStateClean;
+  return superblocks_.write_both();
+}
+
+Result<> Committer::move_cursors_past(SequenceNumber sequence) {
+  for (int copy = 0; copy < 2 && superblocks_.oldest_needed_sequence() <= sequence; ++copy) {
+    TRY(prepare_superblock());
+    TRY(superblocks_.write_spare());
+  }
+  return {};
+}
+
+}  // namespace nilsim::engine

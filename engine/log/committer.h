@@ -1,0 +1,82 @@
+#pragma once
+
+#include "engine/clock.h"
+#include "engine/log/log_writer.h"
+#include "engine/log/superblocks.h"
+#include "engine/meta/metadata.h"
+
+namespace nilsim::engine {
+
+// Turns dirty blocks into checkpoints and data logs, and keeps the superblocks close behind them.
+// After any error the changes in memory no longer match the disk, and nothing more may be written.
+class Committer {
+ public:
+  struct Start {
+    LogHead head;
+    Cursor latest;
+    int64_t last_ordinary_write_seconds = 0;
+  };
+
+  Committer(BlockDevice& device, BlockCache& cache, Metadata& metadata, Superblocks& superblocks,
+            const Clock& clock, const Start& start);
+
+  const LogWriter& writer() const { return writer_; }
+
+  // Writes a checkpoint if anything has changed. Does not flush.
+  Result<> checkpoint();
+
+  // Writes a checkpoint that also gives new addresses to `moved`.
+  Result<> checkpoint_for_cleaner(std::vector<OutgoingBlock> moved);
+
+  // Writes a checkpoint in a new segment, beyond the reach of leftover logs, and points both
+  // superblocks at it.
+  Result<> start_new_chain();
+
+  // Writes the file's dirty data in logs that recovery rolls forward. Does not flush.
+  Result<> write_data_only(BlockFile& file);
+
+  // Frees memory by writing all dirty file data ahead of its checkpoint. Recovery ignores it.
+  Result<> write_out_early();
+
+  // Roll-forward cannot take data-only logs from the middle of a checkpoint.
+  bool checkpoint_is_open() const { return open_checkpoint_blocks_ > 0; }
+
+  // What recovery would have to write again.
+  uint64_t data_only_blocks() const { return data_only_blocks_; }
+
+  Result<> flush() { return writer_.flush(); }
+
+  // Points both superblocks at the latest checkpoint, and marks the volume clean or in use.
+  Result<> publish(bool is_clean);
+
+  // Makes sure that no recovery will walk through the segment with this sequence number.
+  Result<> move_cursors_past(SequenceNumber sequence);
+
+ private:
+  struct Flags {
+    uint16_t first = 0;
+    uint16_t others = 0;
+    uint16_t last = 0;  // in addition
+  };
+
+  Result<> write_checkpoint(std::vector<OutgoingBlock> blocks, bool is_from_cleaner);
+  Result<format::Checkpoint*> describe_checkpoint(int64_t now_seconds);
+  Result<uint64_t> write_file_data(std::span<const OutgoingBlock> blocks, Flags flags);
+  Result<> place_virtual_blocks(std::span<const PlannedLog> logs,
+                                std::span<const OutgoingBlock> blocks);
+  Result<> write_logs(std::span<const PlannedLog> logs, std::span<const OutgoingBlock> blocks,
+                      const Block& super_root, Flags flags, int64_t now_seconds);
+  Result<> prepare_superblock();
+
+  Metadata& metadata_;
+  Superblocks& superblocks_;
+  const Clock& clock_;
+  LogWriter writer_;
+  Cursor latest_;
+  int64_t last_ordinary_write_seconds_;
+  uint64_t open_checkpoint_blocks_ = 0;
+  uint64_t data_only_blocks_ = 0;
+  bool chain_is_broken_ = false;
+};
+
+}  // namespace nilsim::engine

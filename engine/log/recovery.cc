@@ -1,0 +1,124 @@
+#include "engine/log/recovery.h"
+
+#include <fmt/core.h>
+
+namespace nilsim::engine {
+namespace {
+
+Result<std::optional<Log>> next_log(BlockCache& cache, const Log& log) {
+  const format::Geometry& geometry = cache.geometry();
+  if (geometry.segment_end(geometry.segment_of(log.start)) - log.end() >= format::kMinLogBlocks) {
+    const auto next = TRY(read_acceptable_log(cache, log.end(), log.header.ss_seq));
+    if (next) return next;
+  }
+  const SegmentNumber segment = geometry.segment_of(log.header.ss_next);
+  return read_acceptable_log(cache, geometry.segment_start(segment), log.header.ss_seq.get() + 1);
+}
+
+// Fills in what `chain` needs from `tail`, the logs after its super root.
+void collect_data_logs(const format::Geometry& geometry, std::span<const Log> tail, Chain& chain) {
+  std::optional<size_t> group_start;
+  size_t needed = 0;
+  for (size_t i = 0; i < tail.size(); ++i) {
+    const format::LogHeader& header = tail[i].header;
+    if (header.has(format::kLogBegins)) group_start = i;
+    if (!header.has(format::kLogDataOnly)) group_start.reset();
+    if (!group_start || !header.has(format::kLogEnds)) continue;
+    for (size_t member = *group_start; member <= i; ++member)
+      chain.data_logs.push_back(tail[member]);
+    group_start.reset();
+    needed = i + 1;
+  }
+  for (const Log& log : tail.first(needed)) {
+    const SegmentNumber segment = geometry.segment_of(log.start);
+    if (log.start == geometry.segment_start(segment)) chain.later_segments.push_back(segment);
+  }
+}
+
+Result<bool> salvage(BlockCache& cache, Metadata& metadata, const LoggedBlock& block) {
+  const auto file = metadata.ifile().get(block.record.inode);
+  if (!file && file.error().code != ESTALE) return Failure(file.error());
+  if (!file || !has_block_map((*file)->inode()) || block.record.is_node) {
+    return damage(fmt::format("block {} of a data-only log cannot belong to inode {}",
+                              block.address, block.record.inode));
+  }
+  // Linux refuses to mount here, but nobody can open such a file again.
+  if ((*file)->inode().i_links_count == 0) return false;
+  const Block contents = TRY(cache.read_once(block.address));
+  BlockFile* target = TRY(metadata.ifile().edit(block.record.inode, Ifile::Change::kContents));
+  std::ranges::copy(contents.bytes(), TRY(target->overwrite(block.record.offset)).begin());
+  return true;
+}
+
+// The checkpoint may not know yet that the segment was taken, but it cannot have data there.
+Result<> claim_empty_segment(Metadata& metadata, SegmentNumber segment) {
+  if (raw(segment) >= metadata.geometry().segment_count) {
+    return damage(fmt::format("ss_next leads to segment {}, which does not exist", segment));
+  }
+  const format::SegmentUsage usage = TRY(metadata.sufile().get(segment));
+  if (usage.su_nblocks != 0 || (usage.su_flags & format::kSegmentError) != 0) {
+    return damage(
+        fmt::format("ss_next leads to segment {}, which has su_nblocks {} and su_flags {}", segment,
+                    usage.su_nblocks.get(), usage.su_flags.get()));
+  }
+  return (usage.su_flags & format::kSegmentDirty) != 0 ? Result<>()
+                                                       : metadata.sufile().scrap(segment);
+}
+
+}  // namespace
+
+Result<std::optional<Chain>> find_chain(BlockCache& cache, const Cursor& cursor, bool is_clean) {
+  std::optional<Log> log = TRY(read_acceptable_log(cache, cursor.block, cursor.sequence));
+  if (!log || !log->header.has(format::kLogHasSuperRoot)) return std::nullopt;
+  Chain chain{*log, cursor.checkpoint, {}, {}};
+  if (is_clean) return chain;
+
+  // No log can come up twice, since each step raises the address or the sequence number.
+  std::vector<Log> tail;
+  while ((log = TRY(next_log(cache, *log)))) {
+    tail.push_back(*log);
+    if (!log->header.has(format::kLogHasSuperRoot)) continue;
+    chain.latest = *log;
+    ++chain.checkpoint;
+    tail.clear();
+  }
+  collect_data_logs(cache.geometry(), tail, chain);
+  return chain;
+}
+
+Result<uint64_t> roll_forward(BlockCache& cache, Metadata& metadata, const Chain& chain) {
+  uint64_t count = 0;
+  for (const Log& log : chain.data_logs) {
+    const std::vector<LoggedBlock> blocks = TRY(read_log_contents(cache, log));
+    for (const LoggedBlock& block : blocks) count += TRY(salvage(cache, metadata, block)) ? 1 : 0;
+  }
+  return count;
+}
+
+Result<LogHead> claim_head(Metadata& metadata, const Chain& chain) {
+  const format::Geometry& geometry = metadata.geometry();
+  const Log& last = chain.last_needed();
+  const LogHead head{geometry.segment_of(last.start), last.end(), last.header.ss_seq,
+                     geometry.segment_of(last.header.ss_next)};
+  if (head.next == head.segment) {
+    return damage(fmt::format("log at block {}: ss_next leads to its own segment", last.start));
+  }
+  for (const SegmentNumber segment : chain.later_segments)
+    TRY(claim_empty_segment(metadata, segment));
+  TRY(claim_empty_segment(metadata, head.next));
+  return head;
+}
+
+Result<bool> has_leftover_logs(BlockCache& cache, const LogHead& head) {
+  const format::Geometry& geometry = cache.geometry();
+  for (const SegmentNumber segment : {head.segment, head.next}) {
+    BlockNumber at = segment == head.segment ? head.block : geometry.segment_start(segment);
+    for (; at < geometry.segment_end(segment); ++at) {
+      const format::LogHeader header = TRY(read_log_header(cache, at)).header;
+      if (header.ss_magic == format::kLogMagic && header.ss_seq >= head.sequence) return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace nilsim::engine

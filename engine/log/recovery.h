@@ -1,0 +1,34 @@
+// Finds the latest checkpoint, and the data-only logs after it, by Linux's rules.
+#pragma once
+
+#include "engine/log/committer.h"
+#include "engine/log/log_reader.h"
+
+namespace nilsim::engine {
+
+struct Chain {
+  Log latest;  // the last log with a super root
+  CheckpointNumber checkpoint{};
+  std::vector<Log> data_logs;  // the whole data-only syncs after it, in order
+
+  // The segments after latest's, up to the one that holds the last of data_logs.
+  std::vector<SegmentNumber> later_segments;
+
+  const Log& last_needed() const { return data_logs.empty() ? latest : data_logs.back(); }
+};
+
+// Nothing if the superblock's cursor is not at a whole log with a super root. The search ends at
+// the cursor of a clean volume.
+Result<std::optional<Chain>> find_chain(BlockCache& cache, const Cursor& cursor, bool is_clean);
+
+// Applies the data-only logs as changes to the latest checkpoint. Returns the number of blocks.
+Result<uint64_t> roll_forward(BlockCache& cache, Metadata& metadata, const Chain& chain);
+
+// Where writing goes on. Keeps the allocator away from the segments that a second recovery would
+// need; those past the last needed log hold nothing of value and stay clean.
+Result<LogHead> claim_head(Metadata& metadata, const Chain& chain);
+
+// Whether a log that an earlier writer left ahead of `head` could join the chain if it grew.
+Result<bool> has_leftover_logs(BlockCache& cache, const LogHead& head);
+
+}  // namespace nilsim::engine

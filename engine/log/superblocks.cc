@@ -1,0 +1,121 @@
+#include "engine/log/superblocks.h"
+
+#include <fmt/core.h>
+
+namespace nilsim::engine {
+namespace {
+
+using format::Superblock;
+
+constexpr uint64_t kSmallestDevice = 8192;
+
+}  // namespace
+
+Cursor cursor_of(const Superblock& superblock) {
+  return {superblock.s_last_cno, superblock.s_last_pseg, superblock.s_last_seq};
+}
+
+Superblocks::Superblocks(BlockDevice& device)
+    : device_(&device),
+      copies_{{{format::kPrimarySuperblockOffset, {}},
+               {format::secondary_superblock_offset(device.size_bytes()), {}}}} {}
+
+Result<Superblocks> Superblocks::load(BlockDevice& device) {
+  if (device.size_bytes() < kSmallestDevice) {
+    return fail(EINVAL,
+                fmt::format("not a NILFS2 volume: it has only {} bytes", device.size_bytes()));
+  }
+  Superblocks pair(device);
+  std::array<Error, 2> problems;
+  bool has_magic = false;
+  for (size_t i = 0; i < 2; ++i) {
+    const auto read = [&]() -> Result<Superblock> {
+      const Block block = TRY(device.read(pair.copies_[i].offset, sizeof(Superblock)));
+      const auto& superblock = format::view<Superblock>(block.bytes());
+      has_magic = has_magic || superblock.s_magic == format::kSuperblockMagic;
+      TRY(verify(superblock));
+      return superblock;
+    }();
+    if (read) {
+      pair.copies_[i].stored = *read;
+    } else {
+      problems[i] = read.error();
+    }
+  }
+  const auto& primary = pair.copies_[0].stored;
+  const auto& secondary = pair.copies_[1].stored;
+  if (!primary && !secondary) {
+    if (!has_magic && problems[0].is_damage) {
+      return fail(EINVAL, "not a NILFS2 volume: neither superblock has its magic number");
+    }
+    return damage(fmt::format("no valid superblock: in the primary, {}; in the secondary, {}",
+                              problems[0].describe(), problems[1].describe()));
+  }
+  if (!primary || (secondary && primary->s_last_cno.get() < secondary->s_last_cno.get())) {
+    pair.current_ = 1;
+  }
+  TRY(pair.adopt(*pair.copies_[pair.current_].stored));
+  if (!pair.has_secondary()) {
+    if (!primary) return damage("the only valid superblock lies inside a segment");
+    pair.copies_[1].stored.reset();
+    pair.current_ = 0;
+  }
+  return pair;
+}
+
+Result<Superblocks> Superblocks::create(BlockDevice& device, const Superblock& contents) {
+  Superblocks pair(device);
+  TRY(pair.adopt(contents));
+  return pair;
+}
+
+Result<> Superblocks::adopt(const Superblock& contents) {
+  geometry_ = TRY(format::Geometry::from(contents, device_->size_bytes()));
+  contents_ = contents;
+  return {};
+}
+
+bool Superblocks::has_secondary() const {
+  return copies_[1].offset >= geometry_.block_count() * geometry_.block_size;
+}
+
+bool Superblocks::fall_back() {
+  const auto& spare = copies_[1 - current_].stored;
+  if (!spare || spare->s_log_block_size != contents_.s_log_block_size || !adopt(*spare)) {
+    return false;
+  }
+  copies_[current_].stored.reset();
+  current_ = 1 - current_;
+  return true;
+}
+
+Result<> Superblocks::write_spare() {
+  const size_t target = has_secondary() ? 1 - current_ : 0;
+  Copy& copy = copies_[target];
+  seal(contents_);
+
+  // The primary shares its block with the boot area, which must be kept.
+  const uint64_t unit = std::min<uint64_t>(geometry_.block_size, 4096);
+  const uint64_t start = copy.offset / unit * unit;
+  BlockBuffer buffer = BlockBuffer::copy_of(TRY(device_->read(start, unit)).bytes());
+  format::edit<Superblock>(buffer.bytes(), copy.offset - start) = contents_;
+  TRY(device_->write(start, std::span(&buffer.block(), 1), Durability::kForced));
+  copy.stored = contents_;
+  current_ = target;
+  return {};
+}
+
+Result<> Superblocks::write_both() {
+  TRY(write_spare());
+  return has_secondary() ? write_spare() : Result<>();
+}
+
+SequenceNumber Superblocks::oldest_needed_sequence() const {
+  SequenceNumber oldest = contents_.s_last_seq;
+  for (const Copy& copy : copies_) {
+    if (copy.stored) oldest = std::min(oldest, copy.stored->s_last_seq.get());
+  }
+  return oldest;
+}
+
+}  // namespace nilsim::engine

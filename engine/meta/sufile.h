@@ -1,0 +1,44 @@
+#pragma once
+
+#include <set>
+
+#include "engine/format/metadata.h"
+#include "engine/map/block_file.h"
+
+namespace nilsim::engine {
+
+// The usage of each segment. Keeps the header's counters in step with the entries.
+class Sufile {
+ public:
+  Sufile(const format::Geometry& geometry, const format::Inode& inode, PointerSpace& space)
+      : geometry_(geometry), file_(format::kSufileInode, inode, space) {}
+
+  BlockFile& file() { return file_; }
+
+  // For a new volume: every segment is clean.
+  Result<> initialise();
+
+  Result<format::SufileHeader> header() const;
+  Result<format::SegmentUsage> get(SegmentNumber segment) const;
+  Result<> set(SegmentNumber segment, const format::SegmentUsage& usage);
+
+  // Takes the first clean segment after the last one taken. ENOSPC if there is none.
+  Result<SegmentNumber> allocate();
+
+  // Makes the segment dirty but empty: out of use until the cleaner frees it.
+  Result<> scrap(SegmentNumber segment);
+
+  // The checkpoint that frees a segment must not be written into it: the one before still needs
+  // its contents. So allocate() passes over it until release_freed().
+  Result<> free(SegmentNumber segment);
+  void release_freed() { freed_.clear(); }
+
+ private:
+  Result<format::SufileHeader*> edit_header();
+
+  const format::Geometry& geometry_;
+  BlockFile file_;
+  std::set<SegmentNumber> freed_;
+};
+
+}  // namespace nilsim::engine
