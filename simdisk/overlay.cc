@@ -1,0 +1,72 @@
+#include "simdisk/overlay.h"
+
+#include <cstring>
+
+#include <fmt/core.h>
+
+namespace nilsim::simdisk {
+namespace {
+
+Result<> check_range(uint64_t offset, uint64_t length, uint64_t size) {
+  if (offset <= size && length <= size - offset) return {};
+  return fail(EIO, fmt::format("{} bytes at {} lie past the end of the disk", length, offset));
+}
+
+}  // namespace
+
+Overlay::Overlay(uint64_t size_bytes, size_t unit_bytes)
+    : size_bytes_(size_bytes),
+      unit_bytes_(unit_bytes),
+      zeros_(BlockBuffer::zeroed(unit_bytes).block()) {}
+
+Overlay::Overlay(BlockDevice& base, size_t unit_bytes)
+    : base_(&base), size_bytes_(base.size_bytes()), unit_bytes_(unit_bytes) {}
+
+Result<Block> Overlay::unit(uint64_t index) {
+  if (const auto found = units_.find(index); found != units_.end()) return found->second;
+  if (!base_) return zeros_;
+  const uint64_t offset = index * unit_bytes_;
+  Block block = TRY(base_->read(offset, std::min<uint64_t>(unit_bytes_, size_bytes_ - offset)));
+  if (keeps_reads_) set_unit(index, block);
+  return block;
+}
+
+Result<Block> Overlay::read(uint64_t offset, size_t length) {
+  TRY(check_range(offset, length, size_bytes_));
+  if (length == unit_bytes_ && offset % unit_bytes_ == 0) return unit(offset / unit_bytes_);
+  BlockBuffer buffer = BlockBuffer::zeroed(length);
+  for (size_t done = 0; done < length;) {
+    const size_t skip = (offset + done) % unit_bytes_;
+    const size_t part = std::min(unit_bytes_ - skip, length - done);
+    const Block source = TRY(unit((offset + done) / unit_bytes_));
+    std::memcpy(&buffer.bytes()[done], &source.bytes()[skip], part);
+    done += part;
+  }
+  return buffer.block();
+}
+
+Result<std::vector<Block>> Overlay::to_units(uint64_t offset, std::span<const Block> blocks) const {
+  std::vector<Block> units;
+  units.reserve(blocks.size());
+  for (const Block& block : blocks) {
+    if (offset % unit_bytes_ != 0 || block.size() % unit_bytes_ != 0) {
+      return fail(EINVAL,
+                  fmt::format("the write at {} is not in units of {}", offset, unit_bytes_));
+    }
+    for (size_t at = 0; at < block.size(); at += unit_bytes_) {
+      units.push_back(block.size() == unit_bytes_
+                          ? block
+                          : BlockBuffer::copy_of(block.bytes().subspan(at, unit_bytes_)).block());
+    }
+  }
+  TRY(check_range(offset, units.size() * unit_bytes_, size_bytes_));
+  return units;
+}
+
+Result<> Overlay::write(uint64_t offset, std::span<const Block> blocks, Durability /*durability*/) {
+  std::vector<Block> units = TRY(to_units(offset, blocks));
+  for (size_t i = 0; i < units.size(); ++i) set_unit(offset / unit_bytes_ + i, std::move(units[i]));
+  return {};
+}
+
+}  // namespace nilsim::simdisk

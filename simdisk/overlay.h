@@ -1,0 +1,48 @@
+#pragma once
+
+#include <vector>
+
+#include <boost/unordered/unordered_flat_map.hpp>
+
+#include "engine/block_device.h"
+
+namespace nilsim::simdisk {
+
+// A device in memory: what was written to it, over zeros or over another device that it never
+// changes. It holds data in units of one file-system block, shared with whoever wrote them.
+class Overlay : public BlockDevice {
+ public:
+  Overlay(uint64_t size_bytes, size_t unit_bytes);
+
+  // `base` must outlive the overlay.
+  Overlay(BlockDevice& base, size_t unit_bytes);
+
+  uint64_t size_bytes() const override { return size_bytes_; }
+  size_t unit_bytes() const { return unit_bytes_; }
+
+  Result<Block> read(uint64_t offset, size_t length) override;
+
+  // The offset and every block's length must be multiples of the unit.
+  Result<> write(uint64_t offset, std::span<const Block> blocks, Durability durability) override;
+  Result<> flush() override { return {}; }
+
+  Result<Block> unit(uint64_t index);
+  void set_unit(uint64_t index, Block block) { units_.insert_or_assign(index, std::move(block)); }
+
+  // Keeps what it reads from the base, for a base that is slow.
+  void keep_reads() { keeps_reads_ = true; }
+
+ protected:
+  // Cuts blocks that are longer than a unit, and checks the range.
+  Result<std::vector<Block>> to_units(uint64_t offset, std::span<const Block> blocks) const;
+
+ private:
+  BlockDevice* base_ = nullptr;
+  uint64_t size_bytes_;
+  size_t unit_bytes_;
+  Block zeros_;
+  bool keeps_reads_ = false;
+  boost::unordered_flat_map<uint64_t, Block> units_;
+};
+
+}  // namespace nilsim::simdisk

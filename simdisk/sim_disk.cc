@@ -1,0 +1,40 @@
+#include "simdisk/sim_disk.h"
+
+#include <boost/endian/conversion.hpp>
+#include <xxhash.h>
+
+namespace nilsim::simdisk {
+
+uint64_t hash_bytes(Bytes bytes) { return XXH3_64bits(bytes.data(), bytes.size()); }
+
+uint64_t hash_pair(uint64_t first, uint64_t second) {
+  boost::endian::native_to_little_inplace(second);
+  return XXH3_64bits_withSeed(&second, sizeof(second), first);
+}
+
+uint64_t Trace::digest() const {
+  uint64_t digest = 0;
+  for (const Event& event : events) {
+    digest = hash_pair(hash_pair(digest, static_cast<uint64_t>(event.kind)), event.first_unit);
+    for (const uint64_t hash : event.unit_hashes) digest = hash_pair(digest, hash);
+  }
+  return digest;
+}
+
+Result<> SimDisk::write(uint64_t offset, std::span<const Block> blocks, Durability durability) {
+  Event event{durability == Durability::kForced ? Event::Kind::kForcedWrite : Event::Kind::kWrite,
+              offset / unit_bytes(), TRY(to_units(offset, blocks))};
+  for (size_t i = 0; i < event.units.size(); ++i) {
+    set_unit(event.first_unit + i, event.units[i]);
+    event.unit_hashes.push_back(hash_bytes(event.units[i].bytes()));
+  }
+  if (!event.units.empty()) trace_.events.push_back(std::move(event));
+  return {};
+}
+
+Result<> SimDisk::flush() {
+  trace_.events.emplace_back();
+  return {};
+}
+
+}  // namespace nilsim::simdisk
