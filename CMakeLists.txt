@@ -15,3 +15,8 @@ include(cmake/targets.cmake)
 
 add_subdirectory(engine)
 add_subdirectory(simdisk)
+add_subdirectory(workloads)
+add_subdirectory(oracles/model)
+add_subdirectory(scenarios)
+add_subdirectory(reports)
+add_subdirectory(cli)

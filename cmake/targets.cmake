@@ -1,4 +1,6 @@
 add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${NILSIM_WERROR}>:-Werror>)
+# g++ 12 sees overlapping copies in std::string's operator+ where there are none (GCC bug 105329).
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
 
 # nilsim_library(NAME SOURCES a.cc ... USES public... PRIVATE private...)
 # USES states which folders this one may include.

@@ -7,6 +7,8 @@ namespace nilsim::simdisk {
 
 uint64_t hash_bytes(Bytes bytes) { return XXH3_64bits(bytes.data(), bytes.size()); }
 
+uint64_t hash_text(std::string_view text) { return XXH3_64bits(text.data(), text.size()); }
+
 uint64_t hash_pair(uint64_t first, uint64_t second) {
   boost::endian::native_to_little_inplace(second);
   return XXH3_64bits_withSeed(&second, sizeof(second), first);

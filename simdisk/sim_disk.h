@@ -29,6 +29,7 @@ struct Trace {
 };
 
 uint64_t hash_bytes(Bytes bytes);
+uint64_t hash_text(std::string_view text);
 uint64_t hash_pair(uint64_t first, uint64_t second);
 
 class SimDisk final : public Overlay {

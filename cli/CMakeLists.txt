@@ -1,0 +1,8 @@
+add_executable(nilsim command.cc image_commands.cc main.cc run_commands.cc)
+set_target_properties(nilsim PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_link_libraries(nilsim PRIVATE nilsim::scenarios nilsim::reports CLI11::CLI11 fmt::fmt)
+
+# Optimising the parser doubles the time that it takes to compile, and gains nothing.
+set_source_files_properties(main.cc PROPERTIES
+  COMPILE_OPTIONS -O0
+  COMPILE_DEFINITIONS NILSIM_VERSION="${PROJECT_VERSION}")

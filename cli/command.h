@@ -1,0 +1,66 @@
+// Describes commands without CLI11, which is slow to compile: only main.cc includes it.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "engine/result.h"
+
+namespace nilsim::cli {
+
+enum class Exit { kNothingFound = 0, kFinding = 1, kBadInput = 2 };
+
+struct Option {
+  enum class Arity { kFlag, kOne, kRequired, kMany };
+
+  std::string names;  // "-j,--jobs", or a word in capitals for a positional argument
+  std::string value_name;
+  std::string help;
+  Arity arity = Arity::kOne;
+
+  // Called for each value; for a flag, once, with none.
+  std::function<Result<>(const std::string&)> take;
+};
+
+struct Command {
+  std::string name;
+  std::string help;
+  std::vector<Option> options{};
+  std::function<Result<Exit>()> run{};
+  std::vector<Command> subcommands{};
+};
+
+Option flag(std::string names, std::string help, bool& target);
+Option json_flag(bool& target);
+
+// `parse` turns a word into a Result of what `target` holds.
+template <class Target, class Parse>
+Option value(std::string names, std::string value_name, std::string help, Target& target,
+             Parse parse) {
+  return {std::move(names), std::move(value_name), std::move(help), Option::Arity::kOne,
+          [&target, parse](const std::string& word) -> Result<> {
+            target = TRY(parse(word));
+            return {};
+          }};
+}
+
+Result<std::string> any_word(const std::string& word);
+Option required(std::string name, std::string help, std::string& target);
+
+// Parsers of a number from `least` to `most`, and of a number of bytes with an optional K, M, G or
+// T.
+std::function<Result<uint64_t>(const std::string&)> number(uint64_t least = 0,
+                                                           uint64_t most = UINT64_MAX);
+std::function<Result<uint64_t>(const std::string&)> size(uint64_t most);
+
+// To standard output; fails if that is full or closed.
+Result<> print(std::string_view text);
+
+Command run_command(const std::string& program);
+Command replay_command(const std::string& program);
+Command bugs_command();
+Command image_command();
+
+}  // namespace nilsim::cli

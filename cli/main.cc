@@ -1,0 +1,83 @@
+#include <cstdio>
+
+#include <CLI/CLI.hpp>
+#include <fmt/core.h>
+
+#include "cli/command.h"
+#include "workloads/text.h"
+
+namespace nilsim::cli {
+namespace {
+
+void add_option(CLI::App& app, const Option& option) {
+  const auto take = [&option](const std::string& word) {
+    const Result<> taken = option.take(word);
+    if (!taken) throw CLI::ValidationError(option.names, taken.error().describe());
+  };
+  if (option.arity == Option::Arity::kFlag) {
+    app.add_flag_callback(option.names, [take] { take(""); }, option.help);
+    return;
+  }
+  const auto take_all = [take](const CLI::results_t& words) {
+    for (const std::string& word : words) take(word);
+    return true;
+  };
+  CLI::Option* added =
+      app.add_option(option.names, take_all, option.help)->type_name(option.value_name);
+  if (option.arity == Option::Arity::kRequired) added->required();
+  if (option.arity == Option::Arity::kMany) added->expected(1, -1)->allow_extra_args();
+}
+
+void add_command(CLI::App& app, const Command& command, const Command*& chosen) {
+  for (const Option& option : command.options) add_option(app, option);
+  for (const Command& each : command.subcommands) {
+    add_command(*app.add_subcommand(each.name, each.help), each, chosen);
+  }
+  app.require_subcommand(0, command.subcommands.empty() ? 0 : 1);
+  app.preparse_callback([&chosen, &command](size_t) { chosen = &command; });
+}
+
+Exit complain(std::string_view message) {
+  fmt::print(stderr, "nilsim: {}\n", workload::printable(message));
+  return Exit::kBadInput;
+}
+
+Exit run(int count, char** words) {
+  const std::string program = count > 0 ? words[0] : "nilsim";
+  const Command top{
+      "nilsim",
+      "Crash-tests NILFS2 from a seed. Exit status: 0 nothing found, 1 a finding, 2 bad input.",
+      {},
+      {},
+      {run_command(program), replay_command(program), bugs_command(), image_command()}};
+  CLI::App app(top.help, top.name);
+  app.set_version_flag("--version", "nilsim " NILSIM_VERSION);
+  const Command* chosen = &top;
+  add_command(app, top, chosen);
+  try {
+    app.parse(count, words);
+  } catch (const CLI::Success& success) {
+    app.exit(success);
+    return Exit::kNothingFound;
+  } catch (const CLI::Error& error) {
+    return complain(fmt::format("{} (--help lists what is accepted)", error.what()));
+  }
+  if (!chosen->run) {
+    fmt::print(stderr, "{}", app.help());
+    return Exit::kBadInput;
+  }
+  const Result<Exit> result = chosen->run();
+  return result ? *result : complain(result.error().describe());
+}
+
+}  // namespace
+}  // namespace nilsim::cli
+
+int main(int count, char** words) {
+  try {
+    return static_cast<int>(nilsim::cli::run(count, words));
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "nilsim: %s\n", error.what());
+    return static_cast<int>(nilsim::cli::Exit::kBadInput);
+  }
+}

@@ -1,0 +1,179 @@
+// nilsim run, replay and bugs.
+#include <unistd.h>
+
+#include <atomic>
+#include <charconv>
+#include <csignal>
+#include <thread>
+
+#include <fmt/core.h>
+
+#include "cli/command.h"
+#include "reports/json.h"
+#include "reports/text.h"
+#include "scenarios/campaign.h"
+#include "scenarios/case.h"
+#include "workloads/text.h"
+
+namespace nilsim::cli {
+namespace {
+
+using scenario::CampaignResult;
+
+constexpr uint64_t kDefaultSeeds = 100;
+constexpr uint64_t kMostThreads = 1024;
+
+std::atomic<bool> is_interrupted = false;
+
+// A second Ctrl-C ends the program at once.
+void on_interrupt(int signal) {
+  is_interrupted = true;
+  std::signal(signal, SIG_DFL);
+}
+
+Result<double> parse_duration(const std::string& word) {
+  double count = 0;
+  const char* const last = word.data() + word.size();
+  const auto [end, error] = std::from_chars(word.data(), last, count, std::chars_format::fixed);
+  const std::string unit = workload::lower_case({end, last});
+  for (const auto& [name, seconds] :
+       {std::pair{"ms", 0.001}, {"", 1}, {"s", 1}, {"m", 60}, {"h", 3600}}) {
+    if (error == std::errc() && count > 0 && unit == name) return count * seconds;
+  }
+  return fail(EINVAL, fmt::format("'{}' is not a time, such as 30s, 5m or 1h", word));
+}
+
+// An option that has one possible value.
+Option only(std::string names, const std::string& accepted, std::string help) {
+  return {std::move(names), accepted, std::move(help), Option::Arity::kOne,
+          [accepted](const std::string& word) {
+            if (word == accepted) return Result<>();
+            return Result<>(fail(
+                EINVAL, fmt::format("'{}' is not available; there is only {}", word, accepted)));
+          }};
+}
+
+Result<Exit> show(const CampaignResult& result, bool as_json, const std::string& program) {
+  TRY(print(as_json ? report::json(result) : report::text(result, program)));
+  return result.findings.empty() ? Exit::kNothingFound : Exit::kFinding;
+}
+
+struct RunArguments {
+  scenario::CampaignOptions campaign{.threads = std::max(std::thread::hardware_concurrency(), 1U)};
+  std::optional<uint64_t> seed;
+  std::optional<uint64_t> seeds;
+  bool no_reuse = false;
+  bool as_json = false;
+};
+
+Result<Exit> run(RunArguments& arguments, const std::string& program) {
+  scenario::CampaignOptions& options = arguments.campaign;
+  const scenario::GeometryChoice& geometry = options.geometry;
+  if (options.image &&
+      (geometry.block_size || geometry.blocks_per_segment || geometry.size_bytes)) {
+    return fail(
+        EINVAL,
+        "--image brings its own geometry; leave out --size, --block-size and --segment-blocks");
+  }
+  const bool is_single = arguments.seed || !options.workloads.empty();
+  options.first_seed = arguments.seed.value_or(1);
+  options.seeds =
+      arguments.seeds.value_or(options.seconds ? UINT64_MAX : (is_single ? 1 : kDefaultSeeds));
+  options.reuse = !arguments.no_reuse;
+
+  const bool is_terminal = isatty(STDERR_FILENO) == 1;
+  double shown_at = 0;
+  options.on_progress = [&](const CampaignResult& so_far) {
+    if (is_terminal && so_far.seconds >= shown_at + 0.1) {
+      shown_at = so_far.seconds;
+      fmt::print(stderr, "\r{}\x1B[K", report::progress(so_far));
+    }
+    return !is_interrupted;
+  };
+  std::signal(SIGINT, on_interrupt);
+  Result<CampaignResult> result = scenario::run_campaign(options);
+  if (shown_at > 0) fmt::print(stderr, "\r\x1B[K");
+  if (result && is_interrupted)
+    result->notes.emplace_back("interrupted: these are the runs so far");
+  const Exit exit = TRY(show(TRY(result), arguments.as_json, program));
+  // An interrupted campaign must not pass for one that found nothing.
+  if (is_interrupted && exit == Exit::kNothingFound) std::raise(SIGINT);
+  return exit;
+}
+
+}  // namespace
+
+Command run_command(const std::string& program) {
+  const auto arguments = std::make_shared<RunArguments>();
+  scenario::CampaignOptions& options = arguments->campaign;
+  const auto add_workload = [&options](const std::string& path) {
+    options.workloads.emplace_back(path);
+    return Result<>();
+  };
+  return {
+      "run",
+      "Run workloads, crash them in every way the disk may, and check what recovers",
+      {value("--seed", "N", "The first seed (1); alone, the only one", arguments->seed, number()),
+       value("--seeds", "COUNT", "How many seeds (100)", arguments->seeds, number(1)),
+       value("--time", "30s", "Take no new seed after this long", options.seconds, parse_duration),
+       value("-j,--jobs", "N", "Threads (one for each core)", options.threads,
+             number(1, kMostThreads)),
+       value("--faults", "a,b", "From crash, reorder and tear (all)", options.faults,
+             simdisk::Faults::parse),
+       only("--protocol", "safe", "How the engine orders its writes"),
+       only("--target", "engine", "What runs the workloads"),
+       value("--image", "START.img", "Start from this volume, which is never changed",
+             options.image, any_word),
+       {"--workload", "FILE", "Run these operations in place of generated ones",
+        Option::Arity::kMany, add_workload},
+       value("--size", "BYTES", "The volume's size, such as 8M (from the seed)",
+             options.geometry.size_bytes, size(uint64_t{1} << 44U)),
+       value("--block-size", "BYTES", "1024, 2048 or 4096 (from the seed)",
+             options.geometry.block_size, size(UINT32_MAX)),
+       value("--segment-blocks", "N", "Blocks in a segment (from the seed)",
+             options.geometry.blocks_per_segment, number(0, 1U << 20U)),
+       value("--bug", "NAME", "Plant one of 'nilsim bugs' in the engine", options.bug,
+             scenario::parse_bug),
+       flag("--no-reuse", "Read every crash state in full", arguments->no_reuse),
+       flag("--keep-going", "Go on after a finding", options.keep_going),
+       value("--save-image", "FILE", "Write the last run's volume, cleanly unmounted",
+             options.save_image, any_word),
+       value("--out", "DIR", "Where findings are saved (nilsim-out)", options.out, any_word),
+       json_flag(arguments->as_json)},
+      [arguments, program] { return run(*arguments, program); }};
+}
+
+Command replay_command(const std::string& program) {
+  struct Arguments {
+    std::string path;
+    scenario::ReplayOptions options;
+    bool as_json = false;
+  };
+  const auto arguments = std::make_shared<Arguments>();
+  scenario::ReplayOptions& options = arguments->options;
+  return {"replay",
+          "Run a case file again",
+          {required("CASE", "A case file from a finding", arguments->path),
+           value("--bug", "NAME", "Plant this bug, or none, in place of the case's", options.bug,
+                 scenario::parse_bug),
+           value("--image", "START.img", "Where the case's starting image is now", options.image,
+                 any_word),
+           value("--out", "DIR", "Save the finding's case and crashed disk there", options.out,
+                 any_word),
+           json_flag(arguments->as_json)},
+          [arguments, program]() -> Result<Exit> {
+            return show(TRY(scenario::replay(arguments->path, arguments->options)),
+                        arguments->as_json, program);
+          }};
+}
+
+Command bugs_command() {
+  const auto as_json = std::make_shared<bool>();
+  return {"bugs", "List the bugs that --bug can plant", {json_flag(*as_json)}, [as_json] {
+            return print(*as_json ? report::bug_list_json() : report::bug_list()).map([] {
+              return Exit::kNothingFound;
+            });
+          }};
+}
+
+}  // namespace nilsim::cli

@@ -1,0 +1,5 @@
+nilsim_library(model
+  SOURCES file_system.cc file_system_names.cc files.cc footprint.cc history.cc ledger.cc listing.cc
+          model.cc outcome.cc
+  USES nilsim::workloads Boost::headers
+  PRIVATE PkgConfig::xxhash)

@@ -1,0 +1,132 @@
+#include "oracles/model/history.h"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+namespace nilsim::model {
+namespace {
+
+std::string describe_snapshots(const std::vector<uint64_t>& numbers) {
+  return numbers.empty() ? "no snapshots" : fmt::format("snapshots {}", fmt::join(numbers, ", "));
+}
+
+std::string describe_prefix(Step prefix) {
+  return prefix == 0 ? "the start" : fmt::format("operation {}", prefix);
+}
+
+}  // namespace
+
+Violation with_differences(Violation violation, const std::vector<Difference>& differences) {
+  constexpr size_t kShown = 5;
+  for (const Difference& each :
+       std::span(differences).first(std::min(kShown, differences.size()))) {
+    violation.expected.push_back(each.expected);
+    violation.found.push_back(each.found);
+  }
+  if (differences.size() > kShown) {
+    violation.found.push_back(fmt::format("and {} more differences", differences.size() - kShown));
+  }
+  return violation;
+}
+
+void History::record(const Model& model, const Effect& effect) {
+  if (effect.data_sync) data_syncs_.emplace(moments_.size(), *effect.data_sync);
+  const Step durable = moments_.empty() ? 0 : std::max(moments_.back().durable, effect.covers);
+  moments_.push_back({model.state(), model.ledger().snapshots(), durable});
+}
+
+// Lowers `through` to the last data sync that changes anything, so that equal candidates compare
+// so.
+History::Candidate History::normalised(Step prefix, Step through) const {
+  Candidate candidate{prefix, prefix};
+  for (auto each = data_syncs_.upper_bound(prefix);
+       each != data_syncs_.end() && each->first <= through; ++each) {
+    // Data alone cannot bring a file into being or change its size.
+    if (each->second.reshaped_at > prefix) break;
+    if (each->second.written_at > prefix) candidate.through = each->first;
+  }
+  return candidate;
+}
+
+const State& History::state_of(Candidate candidate) const {
+  const State& plain = *moments_[candidate.prefix].state;
+  if (candidate.through == candidate.prefix) return plain;
+  if (const auto found = overlaid_.find(candidate); found != overlaid_.end()) return found->second;
+  Files files = plain.files();
+  for (auto each = data_syncs_.upper_bound(candidate.prefix);
+       each != data_syncs_.upper_bound(candidate.through); ++each) {
+    const DataSync& sync = each->second;
+    if (sync.written_at > candidate.prefix) files.edit(sync.file).contents = sync.contents;
+  }
+  return overlaid_.emplace(candidate, std::move(files)).first->second;
+}
+
+std::vector<History::Candidate> History::allowed(Step running) const {
+  const Step last = std::min(running, moments_.size() - 1);
+  const Step returned = last_returned(running);
+  std::vector<Candidate> candidates;
+  for (Step prefix = moments_[returned].durable; prefix <= last; ++prefix) {
+    candidates.push_back(normalised(prefix, returned));
+    const Candidate with_running = normalised(prefix, last);
+    if (with_running != candidates.back()) candidates.push_back(with_running);
+  }
+  return candidates;
+}
+
+std::optional<Violation> History::judge(Step running, const Recovered& recovered) const {
+  for (const Candidate candidate : allowed(running)) {
+    if (moments_[candidate.prefix].snapshots == recovered.snapshots &&
+        state_of(candidate).digest() == recovered.digest) {
+      return std::nullopt;
+    }
+  }
+  return explain(running, recovered);
+}
+
+Violation History::explain(Step running, const Recovered& recovered) const {
+  const std::vector<Candidate> candidates = allowed(running);
+  const Listing found = recovered.list();
+  std::optional<std::vector<Difference>> nearest;
+  Step nearest_prefix = 0;
+  for (const Candidate candidate : candidates) {
+    std::vector<Difference> differences =
+        compare(state_of(candidate).files().list(Detail::kChunks), found);
+    const std::vector<uint64_t>& snapshots = moments_[candidate.prefix].snapshots;
+    if (snapshots != recovered.snapshots) {
+      differences.push_back(
+          {describe_snapshots(snapshots), describe_snapshots(recovered.snapshots)});
+    }
+    if (nearest && nearest->size() <= differences.size()) continue;
+    nearest = std::move(differences);
+    nearest_prefix = candidate.prefix;
+  }
+
+  // A state that was allowed earlier is whole, but has lost something that was synced since.
+  for (Step earlier = std::min(running, moments_.size()); earlier-- > 0;) {
+    for (const Candidate candidate : allowed(earlier)) {
+      if (moments_[candidate.prefix].snapshots != recovered.snapshots ||
+          state_of(candidate).digest() != recovered.digest) {
+        continue;
+      }
+      return with_differences(
+          {Invariant::kDurability,
+           fmt::format("the volume went back to {}, though operation {} had synced later changes",
+                       describe_prefix(candidate.prefix), earlier)},
+          *nearest);
+    }
+  }
+  const bool tree_is_allowed = std::ranges::any_of(
+      candidates, [&](Candidate each) { return state_of(each).digest() == recovered.digest; });
+  if (tree_is_allowed) {
+    return with_differences(
+        {Invariant::kSnapshot, "the snapshots are not those that go with the tree"}, *nearest);
+  }
+  return with_differences(
+      {Invariant::kAtomicity,
+       fmt::format("the tree is not the model's after any allowed prefix; the nearest ends at {}",
+                   describe_prefix(nearest_prefix))},
+      *nearest);
+}
+
+}  // namespace nilsim::model

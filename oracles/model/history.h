@@ -1,0 +1,68 @@
+// Which trees a crash may leave. It follows from the calls that were made and that returned, never
+// from what the target says that it wrote.
+#pragma once
+
+#include <functional>
+
+#include "oracles/model/model.h"
+#include "oracles/model/violation.h"
+
+namespace nilsim::model {
+
+// What a target holds after a crash.
+struct Recovered {
+  uint64_t digest = 0;
+  std::vector<uint64_t> snapshots;
+
+  // Called only to explain a violation.
+  std::function<Listing()> list;
+};
+
+class History {
+ public:
+  explicit History(const Model& model) { record(model, {}); }
+
+  // After each operation.
+  void record(const Model& model, const Effect& effect);
+
+  // The crash came while operation `running` had begun and not returned; past the last, after all.
+  // The tree and the set of snapshots must be the model's after one prefix of the operations, with
+  // the data syncs that followed it laid on top, and the prefix must hold all that was synced.
+  std::optional<Violation> judge(Step running, const Recovered& recovered) const;
+
+  // The last operation that was sure to be durable when operation `running` began.
+  Step durable_before(Step running) const { return moments_[last_returned(running)].durable; }
+
+ private:
+  struct Moment {
+    StateRef state;
+    std::vector<uint64_t> snapshots;
+    Step durable = 0;  // once this step has returned
+  };
+
+  // A prefix, with the data syncs of the steps up to `through`.
+  struct Candidate {
+    Step prefix = 0;
+    Step through = 0;
+
+    auto operator<=>(const Candidate&) const = default;
+  };
+
+  Step last_returned(Step running) const {
+    return running == 0 ? 0 : std::min(running, moments_.size()) - 1;
+  }
+
+  std::vector<Candidate> allowed(Step running) const;
+  Candidate normalised(Step prefix, Step through) const;
+  const State& state_of(Candidate candidate) const;
+  Violation explain(Step running, const Recovered& recovered) const;
+
+  std::vector<Moment> moments_;
+  std::map<Step, DataSync> data_syncs_;
+  mutable std::map<Candidate, State> overlaid_;
+};
+
+// Fills in the violation's lines from the first few differences.
+Violation with_differences(Violation violation, const std::vector<Difference>& differences);
+
+}  // namespace nilsim::model

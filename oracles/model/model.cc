@@ -1,0 +1,205 @@
+#include "oracles/model/model.h"
+
+#include <sys/stat.h>
+
+#include <algorithm>
+
+#include "oracles/model/footprint.h"
+
+namespace nilsim::model {
+namespace {
+
+using workload::Kind;
+using workload::Operation;
+
+bool makes_checkpoint(Kind kind) { return kind == Kind::kCheckpoint || kind == Kind::kSnapshot; }
+
+bool needs_space(Kind kind) {
+  switch (kind) {
+    case Kind::kCreate:
+    case Kind::kMkdir:
+    case Kind::kMknod:
+    case Kind::kSymlink:
+    case Kind::kLink:
+    case Kind::kRename:
+    case Kind::kUnlink:
+    case Kind::kRmdir:
+    case Kind::kWrite:
+    case Kind::kTruncate:
+    case Kind::kChmod:
+    case Kind::kChown:
+    case Kind::kUtimes:
+    case Kind::kSnapshot:
+    case Kind::kPin:
+    case Kind::kUnpin:
+    case Kind::kDeleteCheckpoint:
+      return true;
+    default:
+      return false;
+  }
+}
+
+}  // namespace
+
+Origin Origin::empty(Time created) {
+  Files files;
+  files.add({{.mode = S_IFDIR | 0755, .links = 2, .modified = created, .changed = created}});
+  const auto state = std::make_shared<const State>(std::move(files));
+  return {state, {{1, CheckpointRecord{0, created.seconds, state, state}}}};
+}
+
+Model::Model(const Rules& rules, const Origin& origin)
+    : rules_(rules),
+      unlisted_blocks_(origin.unlisted_blocks),
+      file_system_(origin.state->files(), rules.shape.block_size),
+      ledger_(rules.protection_seconds),
+      state_(origin.state) {
+  for (const auto& [number, record] : origin.checkpoints) ledger_.add(number, record);
+}
+
+Effect Model::apply(const Operation& operation, const Context& context) {
+  ++step_;
+  Effect effect;
+  switch (operation.kind) {
+    case Kind::kSync:
+    case Kind::kCheckpoint:
+      effect.covers = step_;
+      break;
+    case Kind::kSnapshot:
+      // Like mkcp -s, it sets the flag after the sync.
+      effect.covers = step_ - 1;
+      break;
+    case Kind::kRemount:
+      file_system_.close_all();
+      ledger_.unmount_all();
+      effect.covers = step_;
+      break;
+    case Kind::kFsync:
+    case Kind::kFdatasync:
+      effect = apply_sync(operation);
+      break;
+    case Kind::kPin:
+    case Kind::kUnpin:
+    case Kind::kDeleteCheckpoint:
+    case Kind::kMountSnapshot:
+    case Kind::kUnmountSnapshot:
+      effect.outcome = ledger_.apply(operation, step_);
+      break;
+    case Kind::kClean:
+    case Kind::kClock:
+      break;
+    default:
+      effect.outcome = file_system_.apply(operation, step_, context.now);
+  }
+  const StateRef before = state_;
+  if (file_system_.files().nodes() != before->files().nodes()) {
+    state_ = std::make_shared<const State>(file_system_.files());
+  }
+  record_checkpoints(before, context);
+  if (makes_checkpoint(operation.kind)) {
+    ledger_.bind(operation.label, context.labelled_checkpoint, operation.kind == Kind::kSnapshot);
+  }
+  return effect;
+}
+
+Effect Model::apply_sync(const Operation& operation) const {
+  const auto id = file_system_.open_file(operation.path);
+  if (!id) return {{id.error()}};
+  const Node& node = file_system_.files().at(*id);
+  if (operation.kind == Kind::kFsync) return {{}, node.changed_at};
+  if (rules_.is_strict || node.written_at <= node.reshaped_at) {
+    return {{}, std::max(node.reshaped_at, node.written_at)};
+  }
+  return {{}, node.reshaped_at, DataSync{*id, node.contents, node.reshaped_at, node.written_at}};
+}
+
+void Model::record_checkpoints(const StateRef& before, const Context& context) {
+  while (ledger_.latest() < context.latest_checkpoint) {
+    ledger_.add(ledger_.latest() + 1, {step_, context.now.seconds, before, state_});
+  }
+}
+
+void Model::pass_over(const Context& context) {
+  ++step_;
+  record_checkpoints(state_, context);
+}
+
+void Model::rehearse(const Operation& operation) {
+  const bool commits = makes_checkpoint(operation.kind) || operation.kind == Kind::kSync;
+  const uint64_t latest = ledger_.latest() + (commits ? 1 : 0);
+  apply(operation, {{}, latest, latest});
+}
+
+uint64_t Model::held_blocks(std::optional<int64_t> now_seconds) const {
+  Footprint footprint(rules_.shape.block_size);
+  footprint.add(state_);
+  uint64_t inherited = unlisted_blocks_;
+  // Protecting a checkpoint keeps the blocks of every later one too, deleted or not.
+  bool is_protected = false;
+  for (const auto& [number, record] : ledger_.records()) {
+    is_protected = is_protected ||
+                   (now_seconds && !record.gone_at && ledger_.is_protected(record, *now_seconds));
+    if (!is_protected && !record.is_snapshot) continue;
+    footprint.add(record.before);
+    footprint.add(record.after);
+    inherited += record.inherited_blocks;
+  }
+  return footprint.blocks() + inherited;
+}
+
+bool Model::may_lack_space(const Operation& operation, const Context& context) const {
+  if (!needs_space(operation.kind)) return false;
+  const Context granted{context.now, context.latest_checkpoint, context.latest_checkpoint};
+  if (Model(*this).apply(operation, granted).outcome.error != 0) return false;
+  Model refused(*this);
+  refused.pass_over(context);
+
+  // A log-structured volume cannot be filled: summaries take a share, and cleaning stops paying
+  // before segments are full. The margin is for one checkpoint and the segment being written.
+  const workload::Shape& shape = rules_.shape;
+  const uint64_t request = operation.kind == Kind::kWrite ? operation.length / shape.block_size : 0;
+  const uint64_t margin = 32 + 2 * shape.blocks_per_segment;
+  return refused.held_blocks(context.now.seconds) + request + margin >=
+         shape.usable_blocks() * 2 / 3;
+}
+
+workload::World Model::world() const {
+  workload::World world;
+  for (const Entry& entry : state_->files().list(Detail::kHashes)) {
+    if (S_ISREG(entry.attributes.mode)) {
+      world.files.push_back({entry.path, entry.attributes.size});
+    } else {
+      (S_ISDIR(entry.attributes.mode) ? world.directories : world.others).push_back(entry.path);
+    }
+  }
+  for (const auto& [label, id] : file_system_.handles()) {
+    world.open_files.push_back({"@" + label, file_system_.files().at(id).attributes.size});
+  }
+  for (const auto& [label, number] : ledger_.labels()) {
+    world.checkpoints.push_back(
+        {label, ledger_.records().at(number).is_snapshot, ledger_.mounts().contains(label)});
+  }
+  world.held_blocks = held_blocks(std::nullopt);
+  return world;
+}
+
+workload::Workload generate(uint64_t seed, const Rules& rules, const Origin& origin) {
+  workload::Random random(seed, workload::Stream::kWorkload);
+  workload::Style style = workload::Style::draw(random, rules.shape);
+  Model model(rules, origin);
+
+  // What a starting image holds is no reason to spend the run deleting.
+  const workload::World start = model.world();
+  style.target_blocks += start.held_blocks;
+  style.target_names += start.files.size() + start.directories.size() + start.others.size();
+
+  workload::Workload operations;
+  while (operations.size() < style.length) {
+    operations.push_back(next_operation(random, rules.shape, style, model.world(),
+                                        operations.empty() ? nullptr : &operations.back()));
+    model.rehearse(operations.back());
+  }
+  return operations;
+}
+
+}  // namespace nilsim::model

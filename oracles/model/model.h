@@ -1,0 +1,93 @@
+// The reference that a file system is judged by. It shares no code with the engine.
+#pragma once
+
+#include "oracles/model/file_system.h"
+#include "oracles/model/ledger.h"
+#include "workloads/generator.h"
+
+namespace nilsim::model {
+
+struct Rules {
+  workload::Shape shape;
+  bool is_strict = false;  // order=strict: fdatasync never overtakes
+  uint64_t protection_seconds = 0;
+};
+
+// What a run starts from.
+struct Origin {
+  StateRef state;
+  Ledger::Records checkpoints{};
+  uint64_t unlisted_blocks = 0;  // in use, but not for anything in `state`
+
+  // A new volume's: an empty root, and checkpoint 1.
+  static Origin empty(Time created);
+};
+
+// A file's contents, made durable ahead of other changes.
+struct DataSync {
+  NodeId file = kRoot;
+  std::shared_ptr<const Contents> contents;
+  Step reshaped_at = 0;
+  Step written_at = 0;
+};
+
+// An operation's result, and what it promises once it has returned.
+struct Effect {
+  Outcome outcome;
+  Step covers = 0;  // every operation up to this one is durable
+  std::optional<DataSync> data_sync{};
+};
+
+// What only the target can say about an operation.
+struct Context {
+  Time now;
+  uint64_t latest_checkpoint = 0;    // once the operation has returned
+  uint64_t labelled_checkpoint = 0;  // the answer to kCheckpoint and kSnapshot
+};
+
+class Model {
+ public:
+  Model(const Rules& rules, const Origin& origin);
+
+  const Rules& rules() const { return rules_; }
+  Step step() const { return step_; }
+  const StateRef& state() const { return state_; }
+  const Ledger& ledger() const { return ledger_; }
+  Ledger& ledger() { return ledger_; }
+
+  // Takes in the checkpoints that mounting made.
+  void begin(const Context& context) { record_checkpoints(state_, context); }
+
+  Effect apply(const workload::Operation& operation, const Context& context);
+
+  // In place of apply(), for an operation that the target refused for lack of space.
+  void pass_over(const Context& context);
+
+  // Applies an operation with no target, as a generator needs.
+  void rehearse(const workload::Operation& operation);
+
+  // Whether ENOSPC is a fair answer: the operation needs space and would otherwise succeed, and
+  // what must be kept fills most of the volume.
+  bool may_lack_space(const workload::Operation& operation, const Context& context) const;
+
+  workload::World world() const;
+
+ private:
+  Effect apply_sync(const workload::Operation& operation) const;
+  void record_checkpoints(const StateRef& before, const Context& context);
+
+  // With `now_seconds`, also what the protection period holds.
+  uint64_t held_blocks(std::optional<int64_t> now_seconds) const;
+
+  Rules rules_;
+  uint64_t unlisted_blocks_;
+  FileSystem file_system_;
+  Ledger ledger_;
+  StateRef state_;
+  Step step_ = 0;
+};
+
+// The workload of a seed.
+workload::Workload generate(uint64_t seed, const Rules& rules, const Origin& origin);
+
+}  // namespace nilsim::model

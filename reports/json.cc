@@ -1,0 +1,79 @@
+#include "reports/json.h"
+
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include "engine/bugs.h"
+#include "oracles/model/listing.h"
+#include "workloads/text.h"
+
+namespace nilsim::report {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+std::string dump(const Json& object) {
+  return object.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
+
+}  // namespace
+
+std::string json(const scenario::CampaignResult& result) {
+  Json violations = Json::array();
+  for (const scenario::Finding& finding : result.findings) {
+    violations.push_back({{"invariant", name_of(finding.violation.invariant)},
+                          {"summary", finding.violation.summary},
+                          {"operations", finding.operations.size()},
+                          {"case", text_or_null(finding.case_path)},
+                          {"image", text_or_null(finding.image_path)},
+                          {"seed", finding.seed},
+                          {"workload", text_or_null(finding.workload_file)},
+                          {"expected", finding.violation.expected},
+                          {"found", finding.violation.found},
+                          {"steps", finding.operations},
+                          {"crash", finding.crash},
+                          {"save_error", text_or_null(finding.save_error.value_or(""))}});
+  }
+  const scenario::Totals& totals = result.totals;
+  return dump({{"runs", totals.runs},
+               {"skipped", result.skipped},
+               {"operations", totals.operations},
+               {"crash_states", totals.crash_states},
+               {"seconds", result.seconds},
+               {"digest", fmt::format("{:016x}", result.digest)},
+               {"violations", violations},
+               {"reached",
+                {{"runs_that_wrapped", totals.runs_that_wrapped},
+                 {"runs_that_moved_blocks", totals.runs_that_moved_blocks},
+                 {"runs_that_filled", totals.runs_that_filled},
+                 {"rolled_forward_states", totals.rolled_forward_states}}},
+               {"notes", result.notes}});
+}
+
+std::string json(const std::vector<images::ListedFile>& files) {
+  Json list = Json::array();
+  for (const auto& [name, status, target] : files) {
+    list.push_back({{"name", workload::printable_name(name)},
+                    {"type", model::type_name(status.mode)},
+                    {"inode", raw(status.inode)},
+                    {"mode", status.mode & 07777},
+                    {"links", status.links},
+                    {"uid", status.uid},
+                    {"gid", status.gid},
+                    {"size", status.size},
+                    {"mtime", status.modified.seconds},
+                    {"mtime_nsec", status.modified.nanoseconds},
+                    {"target", text_or_null(workload::printable_name(target))}});
+  }
+  return dump({{"files", list}});
+}
+
+std::string bug_list_json() {
+  Json bugs = Json::array();
+  for (const BugInfo& bug : kBugs) bugs.push_back({{"name", bug.name}, {"summary", bug.summary}});
+  return dump({{"bugs", bugs}});
+}
+
+}  // namespace nilsim::report

@@ -1,0 +1,11 @@
+nilsim_library(images
+  SOURCES images/list_files.cc images/make_image.cc images/manifest.cc images/open_image.cc
+          images/tree_walk.cc
+  USES nilsim::engine nilsim::simdisk
+  PRIVATE nilsim::model OpenSSL::Crypto)
+
+nilsim_library(scenarios
+  SOURCES campaign.cc case.cc checks.cc crash_judge.cc engine_target.cc execution.cc finding.cc
+          observation.cc observer.cc run.cc setup.cc shrink.cc start_image.cc tree_reader.cc
+  USES nilsim::engine nilsim::images nilsim::model nilsim::simdisk nilsim::workloads
+  PRIVATE Threads::Threads)

@@ -1,0 +1,59 @@
+// Many runs, side by side on threads. No result but `seconds` depends on the number of threads.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+
+#include "scenarios/results.h"
+#include "scenarios/setup.h"
+#include "simdisk/crash_plan.h"
+
+namespace nilsim::scenario {
+
+struct CampaignOptions {
+  uint64_t first_seed = 1;
+
+  // It stops at whichever limit comes first. UINT64_MAX seeds is no limit.
+  uint64_t seeds = 1;
+  std::optional<double> seconds{};
+
+  unsigned threads = 1;
+  simdisk::Faults faults{};
+  Bug bug = Bug::kNone;
+  bool reuse = true;
+
+  // Otherwise it stops at the first finding, which is the lowest seed's.
+  bool keep_going = false;
+
+  GeometryChoice geometry{};
+  std::optional<std::filesystem::path> image{};
+
+  // Each is run with each seed, which then draws only the volume and the crash states.
+  std::vector<std::filesystem::path> workloads{};
+
+  // For the files of findings.
+  std::filesystem::path out = "nilsim-out";
+
+  // For the last run's volume, cleanly unmounted.
+  std::optional<std::filesystem::path> save_image{};
+
+  // Called after each run, by one thread at a time. Returning false ends the campaign early.
+  std::function<bool(const CampaignResult&)> on_progress{};
+};
+
+// Fails only for bad input, or if `save_image` cannot be written.
+Result<CampaignResult> run_campaign(const CampaignOptions& options);
+
+struct ReplayOptions {
+  // In place of what the case says.
+  std::optional<Bug> bug{};
+  std::optional<std::filesystem::path> image{};
+
+  // If set, a finding's case and crashed disk are written there.
+  std::optional<std::filesystem::path> out{};
+};
+
+Result<CampaignResult> replay(const std::filesystem::path& case_path,
+                              const ReplayOptions& options = {});
+
+}  // namespace nilsim::scenario

@@ -1,0 +1,248 @@
+#include "scenarios/case.h"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "scenarios/start_image.h"
+#include "workloads/workload_text.h"
+
+namespace nilsim::scenario {
+namespace {
+
+using workload::Line;
+using workload::lower_case;
+using workload::parse_number;
+using workload::Parsed;
+using workload::refuse;
+
+constexpr std::string_view kMagic = "nilsim-case";
+constexpr uint64_t kVersion = 1;
+constexpr uint64_t kLargestVolume = uint64_t{1} << 44U;
+
+struct Setting {
+  std::string_view name;
+  std::string (*print)(const Case&);
+  Parsed<void> (*parse)(std::string_view, Case&);
+  bool is_for_mkfs = false;
+};
+
+template <auto Field, uint64_t Most>
+constexpr Setting number(std::string_view name, bool is_for_mkfs = false) {
+  return {
+      name, [](const Case& from) { return std::to_string(Field(from)); },
+      [](std::string_view word, Case& into) {
+        return workload::parse_size(word, Most).map([&](uint64_t value) { Field(into) = value; });
+      },
+      is_for_mkfs};
+}
+
+template <class T>
+Parsed<void> assign(T& field, const Result<T>& value) {
+  if (!value) return refuse(value.error().message);
+  field = *value;
+  return {};
+}
+
+Parsed<void> parse_order(std::string_view word, Case& into) {
+  constexpr std::array<std::string_view, 2> kNames{"relaxed", "strict"};
+  const std::string name = lower_case(word);
+  if (name != kNames[0] && name != kNames[1])
+    return refuse(workload::unknown_word("order", word, kNames));
+  into.setup.mount.order = name == kNames[0] ? Order::kRelaxed : Order::kStrict;
+  return {};
+}
+
+// NOLINTNEXTLINE(bugprone-macro-parentheses): `member` is a path of names
+#define FIELD(member) [](auto& each) -> auto& { return each.member; }
+
+const auto kSettings = std::to_array<Setting>({
+    number<FIELD(seed), UINT64_MAX>("seed"),
+    {"faults", [](const Case& from) { return from.faults.names(); },
+     [](std::string_view word, Case& into) {
+       return assign(into.faults, simdisk::Faults::parse(word));
+     }},
+    {"bug", [](const Case& from) { return std::string(name_of(from.setup.mount.bug)); },
+     [](std::string_view word, Case& into) {
+       return assign(into.setup.mount.bug, parse_bug(word));
+     }},
+    number<FIELD(setup.size_bytes), kLargestVolume>("size", true),
+    number<FIELD(setup.mkfs.block_size), UINT32_MAX>("block-size", true),
+    number<FIELD(setup.mkfs.blocks_per_segment), UINT32_MAX>("segment-blocks", true),
+    number<FIELD(setup.mkfs.reserved_percent), UINT32_MAX>("reserved-percent", true),
+    number<FIELD(setup.mkfs.commit_seconds), UINT32_MAX>("commit-seconds", true),
+    number<FIELD(setup.mkfs.dirty_block_limit), UINT32_MAX>("dirty-block-limit", true),
+    number<FIELD(setup.mkfs.crc_seed), UINT32_MAX>("crc-seed", true),
+    number<FIELD(setup.start_seconds), uint64_t{1} << 48U>("start-time"),
+    {"order",
+     [](const Case& from) {
+       return std::string(from.setup.mount.order == Order::kStrict ? "strict" : "relaxed");
+     },
+     parse_order},
+    number<FIELD(setup.mount.protection_seconds), UINT32_MAX>("protection-seconds"),
+    number<FIELD(setup.mount.cache_blocks), UINT32_MAX>("cache-blocks"),
+});
+
+#undef FIELD
+
+std::string sector_map(const simdisk::Loss& loss) {
+  std::string map;
+  for (const bool is_kept : loss.kept_sectors) map += is_kept ? '1' : '0';
+  if (loss.garbage_sector) map[*loss.garbage_sector] = 'g';
+  return map;
+}
+
+class CaseParser {
+ public:
+  Case parsed;
+  std::optional<std::string> image;
+  std::vector<Line> operation_lines;
+
+  Parsed<void> take(const Line& line) {
+    const std::string keyword = lower_case(line.words[0]);
+    const auto arguments = std::span(line.words).subspan(1);
+    const auto expect = [&](size_t count, std::string_view form) -> Parsed<void> {
+      if (arguments.size() != count)
+        return refuse(fmt::format("the form is: {} {}", keyword, form));
+      if (keyword == "set" || keyword == "crash" || parsed.crash) return {};
+      return refuse(fmt::format("'{}' needs a 'crash' line before it", keyword));
+    };
+    if (keyword == "set") return expect(2, "NAME VALUE").and_then([&] { return set(arguments); });
+    if (keyword == "crash")
+      return expect(2, "REQUEST TRACE-DIGEST").and_then([&] { return crash(arguments); });
+    if (keyword == "lose") return expect(1, "REQUEST").and_then([&] { return lose(arguments); });
+    if (keyword == "tear") {
+      return expect(3, "REQUEST SECTOR-BYTES SECTORS")
+          .and_then([&] { return lose(arguments); })
+          .and_then([&] { return tear(arguments); });
+    }
+    operation_lines.push_back(line);
+    return {};
+  }
+
+ private:
+  using Words = std::span<const std::string>;
+
+  Parsed<void> set(Words words) {
+    const std::string name = lower_case(words[0]);
+    if (name == "image")
+      return workload::unescape(words[1]).map([&](const std::string& path) { image = path; });
+    const auto* setting = std::ranges::find(kSettings, name, &Setting::name);
+    if (setting != kSettings.end()) return setting->parse(words[1], parsed);
+    std::vector<std::string_view> names{"image"};
+    for (const Setting& each : kSettings) names.push_back(each.name);
+    return refuse(workload::unknown_word("setting", words[0], names));
+  }
+
+  Parsed<void> crash(Words words) {
+    if (parsed.crash) return refuse("a case has one crash");
+    return parse_number(words[0]).and_then([&](uint64_t moment) {
+      return parse_number(words[1], UINT64_MAX, 16).map([&](uint64_t digest) {
+        parsed.crash = {{moment}, digest};
+      });
+    });
+  }
+
+  Parsed<void> lose(Words words) {
+    return parse_number(words[0]).map(
+        [&](uint64_t event) { parsed.crash->plan.losses.push_back({event}); });
+  }
+
+  Parsed<void> tear(Words words) {
+    simdisk::Loss& loss = parsed.crash->plan.losses.back();
+    if (words[1] != "512" && words[1] != "4096") return refuse("a sector has 512 or 4096 bytes");
+    loss.sector_bytes = words[1] == "512" ? 512 : 4096;
+    for (const char fate : lower_case(words[2])) {
+      if (fate == 'g' && !loss.garbage_sector) {
+        loss.garbage_sector = loss.kept_sectors.size();
+      } else if (fate != '0' && fate != '1') {
+        return refuse("each sector is 1 (kept) or 0 (lost), and one may be g (garbage)");
+      }
+      loss.kept_sectors.push_back(fate == '1');
+    }
+    return {};
+  }
+};
+
+Parsed<void> check_header(const std::vector<Line>& lines) {
+  if (lines.empty() || lower_case(lines[0].words[0]) != kMagic || lines[0].words.size() != 2) {
+    return refuse(
+        fmt::format("not a case file, which starts with '{} {}'; for a plain workload, use "
+                    "nilsim run --workload",
+                    kMagic, kVersion));
+  }
+  return parse_number(lines[0].words[1]).and_then([](uint64_t version) -> Parsed<void> {
+    if (version == kVersion) return {};
+    return refuse(
+        fmt::format("the case has format version {}; this nilsim reads {}", version, kVersion));
+  });
+}
+
+}  // namespace
+
+Result<Bug> parse_bug(std::string_view name) {
+  std::vector<std::string_view> names{"none"};
+  for (const BugInfo& each : kBugs) {
+    if (each.name == lower_case(name)) return each.bug;
+    names.push_back(each.name);
+  }
+  if (lower_case(name) == "none") return Bug::kNone;
+  return fail(EINVAL, workload::unknown_word("bug", name, names) + " ('nilsim bugs' lists them)");
+}
+
+std::string_view name_of(Bug bug) {
+  return bug == Bug::kNone ? "none" : std::ranges::find(kBugs, bug, &BugInfo::bug)->name;
+}
+
+std::string to_text(const Case& recorded, std::string_view comment) {
+  std::string text = fmt::format("{} {}\n", kMagic, kVersion);
+  if (!comment.empty()) text += fmt::format("# {}\n", comment);
+  const auto& image = recorded.setup.image;
+  if (image) text += fmt::format("set image {}\n", workload::escape(image->path().string()));
+  for (const Setting& setting : kSettings) {
+    if (!image || !setting.is_for_mkfs)
+      text += fmt::format("set {} {}\n", setting.name, setting.print(recorded));
+  }
+  text += "\n";
+  for (const workload::Operation& operation : recorded.operations)
+    text += to_text(operation) + "\n";
+  if (!recorded.crash) return text;
+
+  text += fmt::format("\ncrash {} {:016x}\n", recorded.crash->plan.moment,
+                      recorded.crash->trace_digest);
+  for (const simdisk::Loss& loss : recorded.crash->plan.losses) {
+    text += loss.is_total()
+                ? fmt::format("lose {}\n", loss.event)
+                : fmt::format("tear {} {} {}\n", loss.event, loss.sector_bytes, sector_map(loss));
+  }
+  return text;
+}
+
+Result<Case> read_case(const std::filesystem::path& path,
+                       const std::optional<std::filesystem::path>& image) {
+  const auto bad_case = [&](std::string_view why) {
+    return fail(EINVAL, fmt::format("{}:{}", path.string(), why));
+  };
+  const auto lines = workload::read_lines(path);
+  if (!lines) return fail(EINVAL, lines.error());
+  if (const auto header = check_header(*lines); !header) return bad_case(" " + header.error());
+
+  CaseParser parser;
+  for (const Line& line : std::span(*lines).subspan(1)) {
+    const Parsed<void> taken = parser.take(line);
+    if (!taken) return bad_case(fmt::format("{}: {}", line.number, taken.error()));
+  }
+  auto operations = workload::parse_workload(parser.operation_lines);
+  if (!operations) return bad_case(operations.error());
+  parser.parsed.operations = std::move(*operations);
+
+  Setup& setup = parser.parsed.setup;
+  if (image || parser.image) {
+    setup.image = TRY(StartImage::load(image ? *image : path.parent_path() / *parser.image));
+  }
+  if (const Result<> possible = setup.check(); !possible)
+    return bad_case(" " + possible.error().message);
+  return std::move(parser.parsed);
+}
+
+}  // namespace nilsim::scenario

@@ -1,0 +1,39 @@
+// One run, whole: enough to repeat it without the seed's generators.
+#pragma once
+
+#include <filesystem>
+
+#include "oracles/model/violation.h"
+#include "scenarios/setup.h"
+#include "simdisk/crash_plan.h"
+
+namespace nilsim::scenario {
+
+struct RecordedCrash {
+  simdisk::CrashPlan plan;
+  uint64_t trace_digest = 0;  // the plan means nothing for any other trace
+};
+
+struct Case {
+  Setup setup{};
+  workload::Workload operations{};
+  simdisk::Faults faults{};
+  uint64_t seed = 0;  // chooses among crash states where there are too many to take all
+
+  // Where a violation was found. Without it, every crash state is searched.
+  std::optional<RecordedCrash> crash{};
+};
+
+// The text form, which every later version reads (docs/cases.md). `comment` heads the file.
+std::string to_text(const Case& recorded, std::string_view comment = {});
+
+// Loads the starting image that the case names, or `image` in its place. Errors start with the path
+// and line.
+Result<Case> read_case(const std::filesystem::path& path,
+                       const std::optional<std::filesystem::path>& image = std::nullopt);
+
+// "none", or a name from kBugs.
+Result<Bug> parse_bug(std::string_view name);
+std::string_view name_of(Bug bug);
+
+}  // namespace nilsim::scenario

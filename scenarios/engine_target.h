@@ -1,0 +1,61 @@
+#pragma once
+
+#include <map>
+
+#include "engine/fs/volume.h"
+#include "oracles/model/outcome.h"
+#include "simdisk/sim_clock.h"
+
+namespace nilsim::scenario {
+
+// Carries out workload operations on the engine.
+class EngineTarget {
+ public:
+  // The device and clock must outlive the target.
+  static Result<EngineTarget> mount(BlockDevice& device, simdisk::SimClock& clock,
+                                    const MountOptions& options);
+
+  // Moves the clock on a little, so that no two operations leave the same time, and lets the commit
+  // timer run afterwards. An Error is the operation's own answer.
+  Result<model::Outcome> apply(const workload::Operation& operation);
+
+  Result<> unmount();
+
+  const Volume& volume() const { return volume_; }
+  const std::map<std::string, Tree>& mounted_snapshots() const { return snapshots_; }
+
+  // The checkpoint that was last given a label.
+  CheckpointNumber labelled() const { return labelled_; }
+
+  // With the cleaner's totals over all mounts so far.
+  Result<VolumeStatus> status() const;
+
+ private:
+  EngineTarget(BlockDevice& device, simdisk::SimClock& clock, MountOptions options, Volume volume)
+      : device_(&device),
+        clock_(&clock),
+        options_(std::move(options)),
+        volume_(std::move(volume)) {}
+
+  Result<InodeNumber> file(const std::string& path) const;
+  CheckpointNumber checkpoint(const std::string& label) const;
+  Result<model::Outcome> inspect(const workload::Operation& operation) const;
+  Result<> change(const workload::Operation& operation);
+  Result<> open(const workload::Operation& operation);
+  Result<> close(const std::string& label);
+  Result<> make_checkpoint(const workload::Operation& operation);
+  Result<> remount();
+
+  BlockDevice* device_;
+  simdisk::SimClock* clock_;
+  MountOptions options_;
+  Volume volume_;
+  std::map<std::string, InodeNumber> handles_;
+  std::map<std::string, CheckpointNumber> labels_;
+  CheckpointNumber labelled_{};
+  std::map<std::string, Tree> snapshots_;
+  uint64_t earlier_cleaned_segments_ = 0;
+  uint64_t earlier_moved_blocks_ = 0;
+};
+
+}  // namespace nilsim::scenario

@@ -1,0 +1,160 @@
+#include "scenarios/execution.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include <fmt/core.h>
+
+#include "scenarios/checks.h"
+#include "scenarios/start_image.h"
+#include "workloads/workload_text.h"
+
+namespace nilsim::scenario {
+namespace {
+
+using model::Invariant;
+using model::Violation;
+using workload::Kind;
+using workload::Operation;
+
+// The whole tree is compared after every operation, or once for every this many files that it has.
+constexpr uint64_t kFilesPerTreeCheck = 64;
+
+}  // namespace
+
+Execution::Execution(const Setup& setup)
+    : setup_(setup), clock_({setup.start_seconds}), model_(setup.rules(), setup.origin()) {}
+
+Result<std::unique_ptr<Execution>> Execution::prepare(const Setup& setup) {
+  TRY(setup.check());
+  std::unique_ptr<Execution> execution(new Execution(setup));
+  const size_t unit = std::min<size_t>(execution->model_.rules().shape.block_size, 4096);
+  if (setup.image) {
+    execution->base_ = std::make_unique<simdisk::Overlay>(setup.image->device(), unit);
+    execution->base_->keep_reads();
+  } else {
+    execution->base_ = std::make_unique<simdisk::Overlay>(setup.size_bytes, unit);
+    TRY(mkfs(*execution->base_, execution->clock_, setup.mkfs));
+  }
+  execution->disk_ = std::make_unique<simdisk::SimDisk>(*execution->base_, unit);
+  return execution;
+}
+
+model::Context Execution::context() const {
+  return {{now().seconds, now().nanoseconds},
+          raw(volume().latest_checkpoint()),
+          raw(target_->labelled())};
+}
+
+Execution::Verdict Execution::guarded(const std::function<Verdict()>& step) {
+  Verdict verdict;
+  try {
+    verdict = step();
+  } catch (const std::logic_error& error) {
+    verdict = {Invariant::kResult, "an internal check failed", {"no failed check"}, {error.what()}};
+  }
+  events_after_step_.push_back(disk_->trace().events.size());
+  return verdict;
+}
+
+Execution::Verdict Execution::mount() {
+  return guarded([&]() -> Verdict {
+    Result<EngineTarget> target = EngineTarget::mount(*disk_, clock_, setup_.mount);
+    if (!target) return unmountable(target.error());
+    target_ = std::move(*target);
+    model_.begin(context());
+    history_.emplace(model_);
+    return check_volume({Kind::kRemount});
+  });
+}
+
+Execution::Verdict Execution::apply(const Operation& operation) {
+  ++totals_.operations;
+  return guarded([&] {
+    const Verdict verdict = judge_outcome(operation, target_->apply(operation));
+    return verdict ? verdict : check_volume(operation);
+  });
+}
+
+Execution::Verdict Execution::unmount() {
+  return guarded([&] {
+    const Operation last{Kind::kRemount};
+    const Verdict verdict =
+        judge_outcome(last, target_->unmount().map([] { return model::Outcome{}; }));
+    return verdict ? verdict : check_volume(last);
+  });
+}
+
+Execution::Verdict Execution::judge_outcome(const Operation& operation,
+                                            const Result<model::Outcome>& found) {
+  const model::Outcome outcome = found ? *found : model::Outcome{found.error().code};
+  const std::string line = workload::to_text(operation);
+  digest_ = simdisk::hash_pair(digest_, simdisk::hash_text(line + describe(outcome)));
+
+  if (outcome.error == ENOSPC && model_.may_lack_space(operation, context())) {
+    totals_.runs_that_filled = 1;
+    model_.pass_over(context());
+    history_->record(model_, {});
+    return std::nullopt;
+  }
+  const model::Effect effect = model_.apply(operation, context());
+  history_->record(model_, effect);
+  if (outcome == effect.outcome) {
+    if (operation.kind != Kind::kCheckpoint && operation.kind != Kind::kSnapshot)
+      return std::nullopt;
+    return check_checkpoint(volume().open_checkpoint(target_->labelled()), raw(target_->labelled()),
+                            {.before = model_.state(), .after = model_.state()});
+  }
+  Violation violation{Invariant::kResult,
+                      fmt::format("operation {} ({}) gave the wrong result", model_.step(), line),
+                      {describe(effect.outcome)},
+                      {describe(outcome)}};
+  if (!found && !found.error().message.empty()) violation.found.push_back(found.error().message);
+  return violation;
+}
+
+Execution::Verdict Execution::check_volume(const Operation& operation) {
+  const Result<VolumeStatus> status = target_->status();
+  if (!status) return unreadable(Invariant::kResult, "the segment usage", status.error());
+  if (status->head_segment < head_segment_) totals_.runs_that_wrapped = 1;
+  head_segment_ = status->head_segment;
+  if (status->moved_blocks > 0) totals_.runs_that_moved_blocks = 1;
+  const bool has_cleaned = status->cleaned_segments != cleaned_segments_;
+  cleaned_segments_ = status->cleaned_segments;
+
+  if (Verdict verdict = check_checkpoint_list(volume(), model_, now().seconds, has_cleaned))
+    return verdict;
+
+  if (has_cleaned ||
+      ++steps_since_tree_check_ * kFilesPerTreeCheck >= model_.state()->files().nodes().size()) {
+    steps_since_tree_check_ = 0;
+    const Invariant invariant = has_cleaned ? Invariant::kCleaning : Invariant::kResult;
+    const std::string subject = fmt::format("the tree after operation {}", model_.step());
+    if (Verdict verdict = check_tree(volume().tree(), *model_.state(), invariant, subject))
+      return verdict;
+  }
+
+  const model::Ledger& ledger = model_.ledger();
+  if (has_cleaned) {
+    for (const uint64_t number : ledger.snapshots()) {
+      const Result<Tree> tree = volume().mount_snapshot(CheckpointNumber{number});
+      if (Verdict verdict = check_checkpoint(tree, number, ledger.records().at(number)))
+        return verdict;
+    }
+  }
+  // Mounted snapshots are read as the volume changes around them.
+  for (const auto& [label, tree] : target_->mounted_snapshots()) {
+    if (!has_cleaned && operation.kind != Kind::kMountSnapshot && operation.kind != Kind::kSync)
+      break;
+    const uint64_t number = ledger.mounts().at(label);
+    if (Verdict verdict = check_checkpoint(tree, number, ledger.records().at(number)))
+      return verdict;
+  }
+  return std::nullopt;
+}
+
+model::Step Execution::step_of(size_t event) const {
+  return std::ranges::upper_bound(events_after_step_, event) - events_after_step_.begin();
+}
+
+}  // namespace nilsim::scenario

@@ -1,0 +1,96 @@
+#include "scenarios/finding.h"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "simdisk/crash_states.h"
+#include "simdisk/image_file.h"
+#include "workloads/workload_text.h"
+
+namespace nilsim::scenario {
+namespace {
+
+std::string step_name(model::Step step, size_t operations) {
+  if (step == 0) return "the mount";
+  return step <= operations ? fmt::format("operation {}", step) : "the final unmount";
+}
+
+std::vector<std::string> describe_crash(const Execution& execution, const simdisk::CrashPlan& plan,
+                                        size_t operations) {
+  const simdisk::Trace& trace = execution.disk().trace();
+  std::vector<std::string> lines{
+      plan.moment == trace.events.size()
+          ? "power cut after the final unmount"
+          : fmt::format("power cut during {}, before request {} (a {}) completed",
+                        step_name(execution.step_of(plan.moment), operations), plan.moment,
+                        trace.events[plan.moment].units.empty() ? "flush" : "write")};
+  for (const simdisk::Loss& loss : plan.losses) {
+    const simdisk::Event& event = trace.events[loss.event];
+    std::string line = fmt::format("request {}, a write of blocks {} to {} by {}, ", loss.event,
+                                   event.first_unit, event.first_unit + event.units.size() - 1,
+                                   step_name(execution.step_of(loss.event), operations));
+    line += loss.is_total()
+                ? "was lost"
+                : fmt::format("kept {} of its {} sectors{}",
+                              std::count(loss.kept_sectors.begin(), loss.kept_sectors.end(), true),
+                              loss.kept_sectors.size(),
+                              loss.garbage_sector ? ", and one holds garbage" : "");
+    lines.push_back(line);
+  }
+  return lines;
+}
+
+Result<> write_text(const std::filesystem::path& path, std::string_view text) {
+  return simdisk::ImageFile::create(path, text.size(), [&](simdisk::ImageFile& file) {
+    const Block bytes = BlockBuffer::copy_of(std::as_bytes(std::span(text))).block();
+    return file.write(0, std::span(&bytes, 1), Durability::kVolatile);
+  });
+}
+
+Result<> save_disk(const Case& recorded, const std::filesystem::path& path) {
+  const Executed executed = TRY(execute(recorded.setup, recorded.operations));
+  simdisk::SimDisk& disk = executed.execution->disk();
+  if (!recorded.crash) return simdisk::save_image(disk, path);
+  simdisk::CrashStates states(executed.execution->base(), disk.trace());
+  simdisk::CrashState state = TRY(states.build(recorded.crash->plan));
+  return simdisk::save_image(state.disk, path);
+}
+
+}  // namespace
+
+Result<Finding> describe(const Failing& failing) {
+  const Case& recorded = failing.recorded;
+  Finding finding{.seed = recorded.seed, .violation = *failing.result.violation};
+  for (const workload::Operation& each : recorded.operations)
+    finding.operations.push_back(to_text(each));
+  if (failing.result.crash) {
+    const Executed executed = TRY(execute(recorded.setup, recorded.operations));
+    finding.crash =
+        describe_crash(*executed.execution, failing.result.crash->plan, recorded.operations.size());
+  }
+  return finding;
+}
+
+void save(const Failing& failing, const std::filesystem::path& directory, const std::string& name,
+          Finding& finding) {
+  const Result<> saved = [&]() -> Result<> {
+    std::error_code error;
+    std::filesystem::create_directories(directory, error);
+    if (error)
+      return fail(error.value(),
+                  fmt::format("cannot create {}: {}", directory.string(), error.message()));
+    Case recorded = failing.recorded;
+    recorded.crash = failing.result.crash;
+    const std::string comment =
+        fmt::format("{}: {}", name_of(finding.violation.invariant), finding.violation.summary);
+    TRY(write_text(directory / (name + ".case"), to_text(recorded, comment)));
+    finding.case_path = directory / (name + ".case");
+    TRY(save_disk(recorded, directory / (name + ".img")));
+    finding.image_path = directory / (name + ".img");
+    return {};
+  }();
+  if (!saved) finding.save_error = saved.error().describe();
+}
+
+}  // namespace nilsim::scenario

@@ -1,0 +1,44 @@
+// One run: execute a case's operations, then crash it in every way that its faults allow.
+#pragma once
+
+#include "scenarios/case.h"
+#include "scenarios/execution.h"
+
+namespace nilsim::scenario {
+
+struct RunOptions {
+  // Off, every crash state is read in full. The verdicts are the same.
+  bool reuse = true;
+};
+
+struct RunResult {
+  Totals totals;
+  uint64_t digest = 0;  // over operations, I/O and verdicts
+  std::optional<model::Violation> violation{};
+
+  // With a violation: the step that was running, and the crash if it took one.
+  model::Step step = 0;
+  std::optional<RecordedCrash> crash{};
+
+  // The case had a crash, but for other I/O than this, so all crash states were searched.
+  bool io_has_changed = false;
+};
+
+// The case of a seed.
+Case generate_case(uint64_t seed, const Setup& setup, simdisk::Faults faults = {});
+
+// A run is a pure function of its case. It fails only for bad input.
+Result<RunResult> run(const Case& recorded, const RunOptions& options = {});
+
+struct Executed {
+  std::unique_ptr<Execution> execution;
+  Execution::Verdict violation;
+};
+
+// The two halves of run(). The first mounts, applies the operations and unmounts. The second
+// searches the crash states of an execution that had no violation.
+Result<Executed> execute(const Setup& setup, const workload::Workload& operations);
+Result<RunResult> search_crashes(const Execution& execution, simdisk::Faults faults, uint64_t seed,
+                                 const RunOptions& options = {});
+
+}  // namespace nilsim::scenario

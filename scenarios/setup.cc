@@ -1,0 +1,74 @@
+#include "scenarios/setup.h"
+
+#include "engine/format/geometry.h"
+#include "engine/format/superblock.h"
+#include "scenarios/start_image.h"
+
+namespace nilsim::scenario {
+namespace {
+
+constexpr uint64_t kMebibyte = uint64_t{1} << 20U;
+
+// mkfs accepts no fewer.
+constexpr uint64_t kFewestSegments = 16;
+
+}  // namespace
+
+Setup Setup::draw(uint64_t seed, const GeometryChoice& choice,
+                  std::shared_ptr<const StartImage> image, uint64_t room_bytes) {
+  workload::Random random(seed, workload::Stream::kGeometry);
+  Setup setup{std::move(image)};
+  MkfsOptions& mkfs = setup.mkfs;
+  mkfs.block_size = choice.block_size.value_or(random.pick({1024, 2048, 4096}));
+  // Short segments on small volumes, so that logs often cross segments and soon go round.
+  uint32_t segment_blocks = random.pick({16, 16, 16, 16, 32, 32, 64, 128});
+  while (choice.size_bytes && segment_blocks > format::kMinBlocksPerSegment &&
+         (kFewestSegments * segment_blocks + 4) * mkfs.block_size > *choice.size_bytes) {
+    segment_blocks /= 2;
+  }
+  mkfs.blocks_per_segment = choice.blocks_per_segment.value_or(segment_blocks);
+  mkfs.reserved_percent = random.pick({1, 5, 5, 20});
+  mkfs.commit_seconds = random.pick({0, 0, 1, 30});
+  mkfs.dirty_block_limit = random.pick({0, 0, 24, 100});
+  mkfs.crc_seed = static_cast<uint32_t>(random.next());
+
+  const uint64_t segment_bytes =
+      std::max<uint64_t>(uint64_t{mkfs.block_size} * mkfs.blocks_per_segment, 1);
+  const uint64_t drawn = random.between(kFewestSegments, mkfs.blocks_per_segment > 32 ? 24 : 56);
+  const uint64_t segments =
+      std::max({drawn, divide_up(kMebibyte, segment_bytes),
+                room_bytes == 0 ? 0 : kFewestSegments + 3 * (room_bytes / segment_bytes)});
+  // The tail holds the second superblock, and need not be a whole number of blocks.
+  const uint64_t tail = random.pick({4096, 4096, 8192, 4096 + 1536});
+  setup.size_bytes = choice.size_bytes.value_or(segments * segment_bytes + tail);
+
+  setup.mount.order = random.one_in(5) ? Order::kStrict : Order::kRelaxed;
+  setup.mount.protection_seconds = random.pick({0, 0, 0, 0, 2, 5, 60});
+  setup.mount.cache_blocks = random.pick({8, 64, 8192});
+  setup.start_seconds += static_cast<int64_t>(random.below(10'000'000));
+  if (setup.image)
+    setup.start_seconds = setup.image->newest_seconds() + 3600 + setup.start_seconds % 1'000'000;
+  return setup;
+}
+
+Result<> Setup::check() const { return image ? Result<>() : check_mkfs(size_bytes, mkfs); }
+
+model::Rules Setup::rules() const {
+  model::Rules rules{{}, mount.order == Order::kStrict, mount.protection_seconds};
+  if (image) {
+    rules.shape = image->shape();
+    return rules;
+  }
+  const format::Geometry geometry{.segment_count = format::secondary_superblock_offset(size_bytes) /
+                                                   mkfs.block_size / mkfs.blocks_per_segment,
+                                  .reserved_percent = mkfs.reserved_percent};
+  rules.shape = {mkfs.block_size, mkfs.blocks_per_segment, geometry.segment_count,
+                 geometry.reserved_segments()};
+  return rules;
+}
+
+model::Origin Setup::origin() const {
+  return image ? image->origin() : model::Origin::empty({start_seconds});
+}
+
+}  // namespace nilsim::scenario

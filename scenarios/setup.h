@@ -1,0 +1,41 @@
+// The volume that a run works on, and how it is mounted.
+#pragma once
+
+#include <optional>
+
+#include "engine/fs/mkfs.h"
+#include "engine/fs/types.h"
+#include "oracles/model/model.h"
+
+namespace nilsim::scenario {
+
+class StartImage;
+
+// Sizes that the user fixes; a seed draws the rest.
+struct GeometryChoice {
+  std::optional<uint32_t> block_size{};
+  std::optional<uint32_t> blocks_per_segment{};
+  std::optional<uint64_t> size_bytes{};
+};
+
+struct Setup {
+  // If set, the run starts from it, and the next two do not count.
+  std::shared_ptr<const StartImage> image{};
+  uint64_t size_bytes = (uint64_t{4} << 20U) + 4096;
+  MkfsOptions mkfs{.blocks_per_segment = 16};
+
+  MountOptions mount{};
+  int64_t start_seconds = 1'700'000'000;
+
+  // `room_bytes` is how much the workload is known to write; the volume is made to hold it.
+  static Setup draw(uint64_t seed, const GeometryChoice& choice = {},
+                    std::shared_ptr<const StartImage> image = {}, uint64_t room_bytes = 0);
+
+  // EINVAL, with the reason, if no volume can be made so.
+  Result<> check() const;
+
+  model::Rules rules() const;
+  model::Origin origin() const;
+};
+
+}  // namespace nilsim::scenario

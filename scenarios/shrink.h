@@ -1,0 +1,17 @@
+#pragma once
+
+#include "scenarios/run.h"
+
+namespace nilsim::scenario {
+
+// A case, and the run of it that found a violation.
+struct Failing {
+  Case recorded;
+  RunResult result;
+};
+
+// Removes operations for as long as the same invariant breaks. The case that it returns holds its
+// crash. It does a bounded amount of work, so a very long case may stay longer than it need be.
+Result<Failing> shrink(Failing failing);
+
+}  // namespace nilsim::scenario

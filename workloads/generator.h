@@ -1,0 +1,58 @@
+// Draws operations that suit the present state of a file system, and that favour its boundaries.
+#pragma once
+
+#include "workloads/operation.h"
+#include "workloads/random.h"
+
+namespace nilsim::workload {
+
+// The sizes whose boundaries are worth hitting.
+struct Shape {
+  uint64_t block_size = 4096;
+  uint64_t blocks_per_segment = 16;
+  uint64_t segments = 32;
+  uint64_t reserved_segments = 8;
+
+  uint64_t usable_blocks() const {
+    return segments > reserved_segments ? (segments - reserved_segments) * blocks_per_segment : 0;
+  }
+};
+
+// What a generator is shown of the model's state.
+struct World {
+  struct File {
+    std::string path;  // or "@" and a label
+    uint64_t size = 0;
+  };
+  struct Checkpoint {
+    std::string label;
+    bool is_snapshot = false;
+    bool is_mounted = false;
+  };
+
+  std::vector<File> files;               // regular ones, by each of their names
+  std::vector<std::string> directories;  // with the root
+  std::vector<std::string> others;       // links and nodes
+  std::vector<File> open_files;
+  std::vector<Checkpoint> checkpoints;
+  uint64_t held_blocks = 0;  // by files and snapshots
+};
+
+// What one seed's workload is like.
+struct Style {
+  std::vector<std::pair<Kind, uint64_t>> weights;
+  uint64_t length = 0;
+
+  // Above this many held blocks, the generator mostly deletes.
+  uint64_t target_blocks = 0;
+  uint64_t target_names = 0;
+  bool has_long_names = false;
+
+  static Style draw(Random& random, const Shape& shape);
+};
+
+// `previous` is the operation before, or null: a sync is most telling straight after a change.
+Operation next_operation(Random& random, const Shape& shape, const Style& style, const World& world,
+                         const Operation* previous);
+
+}  // namespace nilsim::workload

@@ -1,0 +1,87 @@
+// The vocabulary of workloads. Any operation is legal at any time: one that makes no sense fails
+// with an errno that the model predicts.
+#pragma once
+
+#include <compare>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace nilsim::workload {
+
+enum class Kind {
+  kCreate,
+  kMkdir,
+  kMknod,
+  kSymlink,
+  kLink,
+  kRename,
+  kUnlink,
+  kRmdir,
+  kOpen,
+  kClose,
+  kWrite,
+  kTruncate,
+  kChmod,
+  kChown,
+  kUtimes,
+  kRead,
+  kReaddir,
+  kStat,
+  kSync,
+  kFsync,
+  kFdatasync,
+  kCheckpoint,
+  kSnapshot,
+  kPin,
+  kUnpin,
+  kDeleteCheckpoint,
+  kMountSnapshot,
+  kUnmountSnapshot,
+  kClean,
+  kRemount,
+  kClock,
+};
+
+struct Time {
+  int64_t seconds = 0;
+  uint32_t nanoseconds = 0;
+
+  auto operator<=>(const Time&) const = default;
+};
+
+// The most that one read or write moves.
+constexpr uint64_t kMaxTransferBytes = uint64_t{256} << 20U;
+
+// Each kind uses the fields that its text form lists (docs/workloads.md); the rest stay 0.
+struct Operation {
+  Kind kind = Kind::kSync;
+
+  // From the root, with a leading slash and no ".", ".." or empty component. Where a file is meant
+  // rather than a name, "@" and a label stands for an open file.
+  std::string path{};
+  std::string other{};  // a second path, or a symbolic link's target
+  std::string label{};  // of an open file or a checkpoint
+
+  uint64_t offset = 0;
+  uint64_t length = 0;  // also a size or a count
+  uint64_t fill = 0;    // chooses the bytes of a write; 0 writes zeros
+  uint32_t mode = 0;    // with the type bits for kMknod
+  uint32_t uid = 0;
+  uint32_t gid = 0;
+  uint32_t major = 0;
+  uint32_t minor = 0;
+  Time time{};  // for kClock, the step
+
+  bool operator==(const Operation&) const = default;
+};
+
+using Workload = std::vector<Operation>;
+
+// The bytes that a write with this `fill` puts at `offset`. They depend on the offset, so that a
+// block in the wrong place shows.
+void fill_bytes(uint64_t fill, uint64_t offset, std::span<std::byte> bytes);
+
+}  // namespace nilsim::workload
