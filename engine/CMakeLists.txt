@@ -24,6 +24,6 @@ nilsim_library(cleaner
   USES nilsim::log)
 
 nilsim_library(engine
-  SOURCES fs/directories.cc fs/mkfs.cc fs/mount.cc fs/names.cc fs/tree.cc fs/volume.cc
-          fs/volume_files.cc fs/volume_names.cc
+  SOURCES fs/directories.cc fs/mkfs.cc fs/mount.cc fs/mount_changes.cc fs/names.cc fs/resize.cc
+          fs/tree.cc fs/volume.cc fs/volume_files.cc fs/volume_names.cc fs/volume_segments.cc
   USES nilsim::cleaner)

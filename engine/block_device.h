@@ -24,6 +24,10 @@ class BlockDevice {
 
   // Makes every completed write durable.
   virtual Result<> flush() = 0;
+
+  // The range's contents are no longer needed. It is volatile like a write, and a device may ignore
+  // it.
+  virtual Result<> discard(uint64_t /*offset*/, uint64_t /*length*/) { return {}; }
 };
 
 }  // namespace nilsim

@@ -34,7 +34,8 @@ class Planner {
       if (faults_.crash || faults_.reorder) offer({});
       // Later moments allow more subsets and fewer trees, so only the last before a barrier counts.
       if (faults_.reorder && kind != Event::Kind::kWrite) reorder();
-      if (faults_.tear && kind != Event::Kind::kFlush) tear_write_in_flight();
+      if (faults_.tear && kind != Event::Kind::kFlush && !trace_.events[moment_].is_discard)
+        tear_write_in_flight();
       if (kind == Event::Kind::kFlush) volatile_.clear();
       if (kind == Event::Kind::kWrite) volatile_.push_back(moment_);
     }

@@ -45,7 +45,10 @@ Result<uint64_t> CrashStates::fingerprint_change(uint64_t unit, uint64_t hash) {
 Result<> CrashStates::settle(size_t moment) {
   NILSIM_ASSERT(moment >= settled_);
   for (; scanned_ < moment; ++scanned_) {
-    if (trace_.events[scanned_].kind != Event::Kind::kFlush) continue;
+    // A forced write settles only itself, which is enough when nothing before it is volatile.
+    const Event::Kind kind = trace_.events[scanned_].kind;
+    if (kind == Event::Kind::kWrite || (kind == Event::Kind::kForcedWrite && settled_ < scanned_))
+      continue;
     for (; settled_ <= scanned_; ++settled_) {
       const Event& event = trace_.events[settled_];
       for (size_t i = 0; i < event.units.size(); ++i) {

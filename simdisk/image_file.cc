@@ -101,6 +101,12 @@ Result<> ImageFile::flush() {
   return ::fdatasync(descriptor_) == 0 ? Result<>() : failure("flush", errno);
 }
 
+Result<> ImageFile::discard(uint64_t offset, uint64_t length) {
+  const int status = ::fallocate(descriptor_, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE,
+                                 static_cast<off_t>(offset), static_cast<off_t>(length));
+  return status == 0 || errno == EOPNOTSUPP ? Result<>() : failure("discard in", errno);
+}
+
 Result<> save_image(BlockDevice& device, const std::filesystem::path& path) {
   constexpr uint64_t kStep = 4096;
   return ImageFile::create(path, device.size_bytes(), [&](ImageFile& file) -> Result<> {

@@ -27,6 +27,9 @@ class ImageFile final : public BlockDevice {
   Result<> write(uint64_t offset, std::span<const Block> blocks, Durability durability) override;
   Result<> flush() override;
 
+  // Punches a hole, where the file system can.
+  Result<> discard(uint64_t offset, uint64_t length) override;
+
  private:
   ImageFile(std::filesystem::path path, int descriptor)
       : path_(std::move(path)), descriptor_(descriptor) {}

@@ -69,4 +69,11 @@ Result<> Overlay::write(uint64_t offset, std::span<const Block> blocks, Durabili
   return {};
 }
 
+Result<> Overlay::discard(uint64_t offset, uint64_t length) {
+  TRY(check_range(offset, length, size_bytes_));
+  if (!zeros_) zeros_ = BlockBuffer::zeroed(unit_bytes_).block();
+  return Overlay::write(offset, std::vector<Block>(length / unit_bytes_, zeros_),
+                        Durability::kVolatile);
+}
+
 }  // namespace nilsim::simdisk

@@ -26,6 +26,9 @@ class Overlay : public BlockDevice {
   Result<> write(uint64_t offset, std::span<const Block> blocks, Durability durability) override;
   Result<> flush() override { return {}; }
 
+  // What is discarded reads as zeros.
+  Result<> discard(uint64_t offset, uint64_t length) override;
+
   Result<Block> unit(uint64_t index);
   void set_unit(uint64_t index, Block block) { units_.insert_or_assign(index, std::move(block)); }
 

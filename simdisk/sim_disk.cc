@@ -23,14 +23,35 @@ uint64_t Trace::digest() const {
   return digest;
 }
 
+Event::Kind SimDisk::kind_of(Durability durability) const {
+  return durability == Durability::kForced || is_write_through_ ? Event::Kind::kForcedWrite
+                                                                : Event::Kind::kWrite;
+}
+
 Result<> SimDisk::write(uint64_t offset, std::span<const Block> blocks, Durability durability) {
-  Event event{durability == Durability::kForced ? Event::Kind::kForcedWrite : Event::Kind::kWrite,
-              offset / unit_bytes(), TRY(to_units(offset, blocks))};
+  Event event{kind_of(durability), offset / unit_bytes(), TRY(to_units(offset, blocks))};
+  const bool fails = failure_ && event.units.size() > 1 && failure_->skipped-- == 0;
+  if (fails) {
+    event.units.resize(std::min(event.units.size(), failure_->kept_units));
+    failure_.reset();
+    ++failed_writes_;
+  }
   for (size_t i = 0; i < event.units.size(); ++i) {
     set_unit(event.first_unit + i, event.units[i]);
     event.unit_hashes.push_back(hash_bytes(event.units[i].bytes()));
   }
   if (!event.units.empty()) trace_.events.push_back(std::move(event));
+  return fails ? fail(EIO, "the disk failed a write") : Result<>();
+}
+
+Result<> SimDisk::discard(uint64_t offset, uint64_t length) {
+  TRY(Overlay::discard(offset, length));
+  const size_t count = length / unit_bytes();
+  if (count == 0) return {};
+  const Block zeros = TRY(unit(offset / unit_bytes()));
+  trace_.events.push_back({kind_of(Durability::kVolatile), offset / unit_bytes(),
+                           std::vector(count, zeros), std::vector(count, hash_bytes(zeros.bytes())),
+                           true});
   return {};
 }
 

@@ -4,8 +4,11 @@
 // any subset of the volatile sectors survives, each in any version written since it was last
 // durable, and the one sector in flight may hold garbage. Reads always see the latest write.
 //
-// The disk itself never fails. It records a trace, from which crash states are built afterwards.
+// A discard is a volatile write of zeros. The disk records a trace, from which crash states are
+// built afterwards.
 #pragma once
+
+#include <optional>
 
 #include "simdisk/overlay.h"
 
@@ -18,6 +21,7 @@ struct Event {
   uint64_t first_unit = 0;
   std::vector<Block> units{};
   std::vector<uint64_t> unit_hashes{};
+  bool is_discard = false;
 };
 
 struct Trace {
@@ -38,11 +42,30 @@ class SimDisk final : public Overlay {
 
   Result<> write(uint64_t offset, std::span<const Block> blocks, Durability durability) override;
   Result<> flush() override;
+  Result<> discard(uint64_t offset, uint64_t length) override;
+
+  // A disk with no volatile cache: every write is durable once it completes.
+  void set_write_through(bool is_on) { is_write_through_ = is_on; }
+
+  // After `skipped` more writes of several units, the next fails with EIO, having stored its first
+  // `kept_units`. A superblock is one unit, and a log at least two.
+  void fail_write(uint64_t skipped, uint64_t kept_units) { failure_ = {skipped, kept_units}; }
+  uint64_t failed_writes() const { return failed_writes_; }
 
   const Trace& trace() const { return trace_; }
 
  private:
+  struct PlannedFailure {
+    uint64_t skipped;
+    uint64_t kept_units;
+  };
+
+  Event::Kind kind_of(Durability durability) const;
+
   Trace trace_{unit_bytes()};
+  bool is_write_through_ = false;
+  std::optional<PlannedFailure> failure_;
+  uint64_t failed_writes_ = 0;
 };
 
 }  // namespace nilsim::simdisk

@@ -68,6 +68,12 @@ class Cleaner::Batch {
   boost::container::flat_set<std::pair<InodeNumber, uint64_t>> touched_;
 };
 
+Result<bool> Cleaner::is_reclaimable(SegmentNumber segment) {
+  const uint32_t flags = TRY(metadata_.sufile().get(segment)).su_flags;
+  return (flags & ~format::kSegmentActive) == format::kSegmentDirty &&
+         !committer_.writer().is_active(segment);
+}
+
 Result<std::vector<SegmentNumber>> Cleaner::rank(bool is_emergency, const Retention& retention) {
   const format::Geometry& geometry = metadata_.geometry();
   const LogWriter& writer = committer_.writer();
@@ -80,11 +86,9 @@ Result<std::vector<SegmentNumber>> Cleaner::rank(bool is_emergency, const Retent
                          }};
   for (uint64_t step = 1; step < geometry.segment_count; ++step) {
     const SegmentNumber segment{(raw(writer.head().segment) + step) % geometry.segment_count};
+    if (!TRY(is_reclaimable(segment))) continue;
     const format::SegmentUsage usage = TRY(metadata_.sufile().get(segment));
-    if ((usage.su_flags & ~format::kSegmentActive) == format::kSegmentDirty &&
-        !writer.is_active(segment)) {
-      request.candidates.push_back({segment, usage.su_lastmod, usage.su_nblocks});
-    }
+    request.candidates.push_back({segment, usage.su_lastmod, usage.su_nblocks});
   }
   std::vector<SegmentNumber> ranked = policy_.rank(request);
   if (error) return Failure(*error);
@@ -104,19 +108,26 @@ Result<std::vector<SegmentNumber>> Cleaner::rank(bool is_emergency, const Retent
 Result<> Cleaner::clean(uint64_t count, const Retention& retention) {
   std::vector<SegmentNumber> victims = TRY(rank(false, retention));
   victims.resize(std::min<uint64_t>(count, victims.size()));
-  for (size_t next = 0; next < victims.size();) {
+  TRY(clean_segments(victims, retention));
+  return {};
+}
+
+Result<size_t> Cleaner::clean_segments(std::span<const SegmentNumber> segments,
+                                       const Retention& retention) {
+  size_t next = 0;
+  while (next < segments.size()) {
     // Such a pass may lose space, so it keeps out of the reserve that winning space needs.
     const uint64_t free = TRY(space_.free_blocks());
     const uint64_t room = free - std::min(free, space_.reserve(Priority::kRelease));
     Batch batch(metadata_);
-    while (next < victims.size() && !batch.is_full() &&
-           batch.add(TRY(survey_segment(cache_, metadata_, retention, victims[next])), room)) {
+    while (next < segments.size() && !batch.is_full() &&
+           batch.add(TRY(survey_segment(cache_, metadata_, retention, segments[next])), room)) {
       ++next;
     }
     if (batch.surveys().empty()) break;
     TRY(run_pass(batch));
   }
-  return {};
+  return next;
 }
 
 Result<> Cleaner::reclaim(uint64_t goal, const Retention& retention) {
@@ -178,7 +189,11 @@ Result<> Cleaner::run_pass(const Batch& batch) {
   });
   ++totals_.passes;
   totals_.segments += batch.surveys().size();
-  return committer_.checkpoint_for_cleaner(std::move(moved));
+  TRY(committer_.checkpoint_for_cleaner(std::move(moved)));
+  if (!discards_) return {};
+  for (const SegmentSurvey& survey : batch.surveys())
+    TRY(committer_.writer().discard(survey.segment, 1));
+  return {};
 }
 
 }  // namespace nilsim::engine

@@ -30,6 +30,15 @@ class Cleaner {
   // Cleans the policy's first `count` segments, however full, as far as there is room to.
   Result<> clean(uint64_t count, const Retention& retention);
 
+  // Cleans these, which must be dirty, inactive and distinct. Returns how many there was room for.
+  Result<size_t> clean_segments(std::span<const SegmentNumber> segments,
+                                const Retention& retention);
+
+  // Dirty, not bad, and not being written.
+  Result<bool> is_reclaimable(SegmentNumber segment);
+
+  void set_discards(bool discards) { discards_ = discards; }
+
   // Cleans until `goal` blocks are free, or until no pass would win any.
   Result<> reclaim(uint64_t goal, const Retention& retention);
 
@@ -45,6 +54,7 @@ class Cleaner {
   CleanerPolicy& policy_;
   Space space_;
   CleanerTotals totals_;
+  bool discards_ = false;
 };
 
 }  // namespace engine

@@ -20,4 +20,9 @@ std::vector<SegmentNumber> OldestFirst::rank(const CleanerRequest& request) {
   return ranked;
 }
 
+uint64_t OldestFirst::on_idle(const SegmentCounts& counts) {
+  constexpr uint64_t kSegmentsAtATime = 2;
+  return counts.clean < counts.reserved + divide_up(counts.total, 10) ? kSegmentsAtATime : 0;
+}
+
 }  // namespace nilsim

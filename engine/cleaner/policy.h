@@ -16,7 +16,7 @@ struct CleanerCandidate {
 };
 
 struct CleanerRequest {
-  // In the order that the log would reach them again.
+  // The reclaimable window, in the order that the log would reach its segments again.
   std::vector<CleanerCandidate> candidates;
 
   // Space is short and the ordinary choice has stopped winning any.
@@ -26,18 +26,29 @@ struct CleanerRequest {
   std::function<uint64_t(SegmentNumber)> live_blocks;
 };
 
+struct SegmentCounts {
+  uint64_t total = 0;
+  uint64_t clean = 0;
+  uint64_t reserved = 0;
+};
+
 class CleanerPolicy {
  public:
   virtual ~CleanerPolicy() = default;
 
   // The best first. The cleaner takes as many as it needs and has room for.
   virtual std::vector<SegmentNumber> rank(const CleanerRequest& request) = 0;
+
+  // Nothing has changed for a while. Returns how many more clean segments to work for now.
+  virtual uint64_t on_idle(const SegmentCounts& /*counts*/) { return 0; }
 };
 
-// Oldest first, as nilfs_cleanerd does. In an emergency, emptiest first.
+// Oldest first, as nilfs_cleanerd does. In an emergency, emptiest first. When idle, it works
+// towards a tenth of the volume clean beyond the reserve.
 class OldestFirst final : public CleanerPolicy {
  public:
   std::vector<SegmentNumber> rank(const CleanerRequest& request) override;
+  uint64_t on_idle(const SegmentCounts& counts) override;
 };
 
 }  // namespace nilsim

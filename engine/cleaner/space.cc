@@ -15,8 +15,7 @@ Result<uint64_t> Space::free_blocks() const {
   const format::Geometry& geometry = metadata_.geometry();
   const LogHead& head = writer_.head();
   // The segment after the head does not count: writing in it takes a clean one to follow it.
-  const uint64_t clean =
-      std::min(TRY(metadata_.sufile().header()).sh_ncleansegs.get(), geometry.segment_count);
+  const uint64_t clean = TRY(metadata_.sufile().available());
   const uint64_t in_head = (geometry.segment_end(head.segment) - head.block) *
                            blocks_per_segment() / geometry.blocks_per_segment;
   const uint64_t total = clean * blocks_per_segment() + in_head;
@@ -27,17 +26,21 @@ uint64_t Space::reserve(Priority priority) const {
   const uint64_t segment = blocks_per_segment();
   switch (priority) {
     case Priority::kClean:
-      return segment;
+      return 2 * segment;
     case Priority::kRelease:
-      return 4 * segment;
-    case Priority::kShrink:
       return 5 * segment;
+    case Priority::kShrink:
+      return 6 * segment;
     case Priority::kGrow:
       break;
   }
+  return growth_reserve(metadata_.geometry());
+}
+
+uint64_t Space::growth_reserve(const format::Geometry& geometry) const {
   // Deleting one file can touch every block of the DAT.
-  return std::max(metadata_.geometry().reserved_segments() * segment,
-                  7 * segment + metadata_.dat().file().mapped_blocks());
+  return std::max(geometry.reserved_segments() * blocks_per_segment(),
+                  8 * blocks_per_segment() + metadata_.dat().file().mapped_blocks());
 }
 
 uint64_t Space::needed(Priority priority, uint64_t written, uint64_t released) const {

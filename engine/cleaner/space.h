@@ -25,6 +25,9 @@ class Space {
 
   uint64_t reserve(Priority priority) const;
 
+  // The reserve for kGrow, were the volume to have this geometry.
+  uint64_t growth_reserve(const format::Geometry& geometry) const;
+
  private:
   Metadata& metadata_;
   const LogWriter& writer_;

@@ -67,4 +67,9 @@ uint64_t Geometry::reserved_segments() const {
   return std::max(kMinReservedSegments, divide_up(segment_count * reserved_percent, 100));
 }
 
+uint64_t Geometry::segments_in(uint64_t device_bytes) const {
+  if (device_bytes < 4096) return 0;
+  return secondary_superblock_offset(device_bytes) / block_size / blocks_per_segment;
+}
+
 }  // namespace nilsim::format

@@ -33,6 +33,9 @@ struct Geometry {
   uint64_t byte_offset(BlockNumber block) const { return raw(block) * block_size; }
   uint64_t reserved_segments() const;
 
+  // How many segments fit in a device of this size, before its second superblock.
+  uint64_t segments_in(uint64_t device_bytes) const;
+
   bool holds_logs(BlockNumber block) const {
     return block >= first_data_block && raw(block) < block_count();
   }

@@ -17,6 +17,17 @@ constexpr uint16_t kMaxLinks = 32000;
 constexpr uint32_t kInodeBlocksUnit = 512;
 constexpr uint64_t kMaxFileSize = INT64_MAX;
 
+// In i_flags, as chattr(1) has them.
+constexpr uint32_t kFlagSync = 0x8;
+constexpr uint32_t kFlagImmutable = 0x10;
+constexpr uint32_t kFlagAppend = 0x20;
+constexpr uint32_t kFlagDirectorySync = 0x10000;
+constexpr uint32_t kVisibleFlags = 0x3DFFF;
+constexpr uint32_t kSettableFlags = 0x380FF;
+constexpr uint32_t kInheritedFlags = 0x186FF;
+constexpr uint32_t kDirectoryOnlyFlags = 0x30000;
+constexpr uint32_t kSpecialFileFlags = 0xC0;
+
 struct Inode {
   Le64 i_blocks;  // data and node blocks, in units of kInodeBlocksUnit
   Le64 i_size;

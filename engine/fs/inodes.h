@@ -47,4 +47,17 @@ inline Result<> require_regular(const format::Inode& inode) {
   return S_ISDIR(inode.i_mode) ? fail(EISDIR) : require_openable(inode);
 }
 
+// EPERM if the inode has any of the flags.
+inline Result<> refuse_flags(const format::Inode& inode, uint32_t flags) {
+  return (inode.i_flags & flags) != 0 ? fail(EPERM) : Result<>();
+}
+
+constexpr uint32_t kLockingFlags = format::kFlagImmutable | format::kFlagAppend;
+
+// Those of `flags` that a file of this type can have.
+inline uint32_t flags_for(uint32_t mode, uint32_t flags) {
+  if (S_ISDIR(mode)) return flags;
+  return flags & (S_ISREG(mode) ? ~format::kDirectoryOnlyFlags : format::kSpecialFileFlags);
+}
+
 }  // namespace nilsim::engine

@@ -1,3 +1,4 @@
+// Mount: recovery, the states that a mount passes through, and what an error does to it.
 #include "engine/fs/mount.h"
 
 #include <sys/stat.h>
@@ -7,254 +8,237 @@
 #include <fmt/core.h>
 
 namespace nilsim::engine {
-namespace {
 
-// What the superblock means by 0.
-constexpr uint64_t kDefaultDirtyLimit = 3600;
-constexpr uint64_t kDefaultCommitSeconds = 5;
-
-}  // namespace
-
-Mount::Mount(BlockDevice& device, const Clock& clock, MountOptions options,
-             const Superblocks& superblocks)
-    : device_(device),
-      clock_(clock),
-      options_(std::move(options)),
-      superblocks_(superblocks),
-      cache_(device, superblocks_.geometry(), options_.cache_blocks) {
+Mount::Mount(BlockDevice& device, const Clock& clock, MountOptions options)
+    : clock_(clock), options_(std::move(options)), device_(device, options_.barrier) {
   if (!options_.cleaner_policy) options_.cleaner_policy = std::make_shared<OldestFirst>();
 }
 
 Result<std::shared_ptr<Mount>> Mount::open(BlockDevice& device, const Clock& clock,
                                            const MountOptions& options) {
-  const Superblocks superblocks = TRY(Superblocks::load(device));
-  std::shared_ptr<Mount> mount(new Mount(device, clock, options, superblocks));
-  const Chain chain = TRY(mount->recover());
-  if (options.read_only) {
-    mount->read_only_reason_.emplace();
-  } else {
-    TRY(mount->begin_writing(chain));
-  }
+  if (options.snapshot && !options.read_only)
+    return fail(EINVAL, "a snapshot can only be mounted read-only");
+  std::shared_ptr<Mount> mount(new Mount(device, clock, options));
+  mount->superblocks_ = TRY(Superblocks::load(mount->device_));
+  mount->cache_.emplace(mount->device_, mount->geometry(), options.cache_blocks);
+  TRY(mount->recover());
+  if (options.snapshot) TRY(mount->choose_snapshot(*options.snapshot));
+  if (!options.read_only) TRY(mount->begin_writing());
   return mount;
 }
 
-Result<Chain> Mount::recover() {
-  const Cursor cursor = cursor_of(superblocks_.contents());
-  recovery_.was_clean = (superblocks_.contents().s_state & format::kStateClean) != 0;
-  std::optional<Chain> chain = TRY(find_chain(cache_, cursor, recovery_.was_clean));
-  if (!chain && superblocks_.fall_back()) {
-    recovery_.was_clean = false;
-    recovery_.used_spare_superblock = true;
-    chain = TRY(find_chain(cache_, cursor_of(superblocks_.contents()), false));
+Result<> Mount::recover() {
+  const Cursor cursor = cursor_of(superblocks_->contents());
+  RecoveryReport report{
+      .was_clean = (superblocks_->contents().s_state & format::kStateClean) != 0,
+      .had_error_mark = (superblocks_->contents().s_state & format::kStateError) != 0};
+  std::optional<Chain> chain = TRY(find_chain(*cache_, cursor, report.was_clean));
+  if (!chain && superblocks_->fall_back()) {
+    report.was_clean = false;
+    report.used_spare_superblock = true;
+    chain = TRY(find_chain(*cache_, cursor_of(superblocks_->contents()), false));
   }
   if (!chain) {
     return damage(fmt::format("superblock: s_last_pseg is {}, where there is no whole checkpoint",
                               cursor.block));
   }
-  recovery_.checkpoint = chain->checkpoint;
-  root_ = TRY(read_super_root(cache_, chain->latest));
-  metadata_ = TRY(Metadata::load(cache_, root_, chain->checkpoint));
-  names_.emplace(metadata_->ifile());
-  if (!S_ISDIR(TRY(ifile().get(format::kRootInode))->inode().i_mode)) {
+  report.checkpoint = chain->checkpoint;
+  const format::SuperRoot root = TRY(read_super_root(*cache_, chain->latest));
+  std::unique_ptr<Metadata> metadata = TRY(Metadata::load(*cache_, root, chain->checkpoint));
+  if (!S_ISDIR(TRY(metadata->ifile().get(format::kRootInode))->inode().i_mode)) {
     return damage("the root inode is not a directory");
   }
-  recovery_.salvaged_blocks = TRY(roll_forward(cache_, *metadata_, *chain));
-  return *chain;
+  if (!options_.no_recovery) report.salvaged_blocks = TRY(roll_forward(*cache_, *metadata, *chain));
+
+  if (!metadata_) recovery_ = report;
+  chain_ = std::move(*chain);
+  root_ = root;
+  abandoned_metadata_ = std::exchange(metadata_, std::move(metadata));
+  names_.emplace(metadata_->ifile());
+  return {};
 }
 
-Result<> Mount::begin_writing(const Chain& chain) {
-  format::Superblock& superblock = superblocks_.contents();
+Result<> Mount::choose_snapshot(CheckpointNumber number) {
+  snapshot_ifile_.emplace(geometry(), TRY(metadata_->cpfile().get_snapshot(number)),
+                          metadata_->file_space());
+  names_.emplace(*snapshot_ifile_);
+  return {};
+}
+
+Result<> Mount::begin_writing() {
+  format::Superblock& superblock = superblocks_->contents();
   if ((superblock.s_feature_compat_ro & ~format::kFeatureBlockCount) != 0) {
     return fail(EROFS,
                 fmt::format("superblock: s_feature_compat_ro is {:#x}, which forbids writing",
                             superblock.s_feature_compat_ro.get()));
   }
-  const LogHead head = TRY(claim_head(*metadata_, chain));
-  const Cursor latest{chain.checkpoint, chain.latest.start, chain.latest.header.ss_seq};
-  committer_.emplace(device_, cache_, *metadata_, superblocks_, clock_,
-                     Committer::Start{head, latest, root_.last_ordinary_write_seconds});
-  cleaner_.emplace(cache_, *metadata_, *committer_, *options_.cleaner_policy);
+  const bool is_first_time = !committer_;
+  if (is_first_time) {
+    if (options_.no_recovery && !recovery_.was_clean) {
+      return fail(EINVAL, "the volume is unclean, and cannot be written without recovery");
+    }
+    const Cursor latest{chain_.checkpoint, chain_.latest.start, chain_.latest.header.ss_seq};
+    const Committer::Start start{TRY(claim_head(*metadata_, chain_)), latest,
+                                 root_.last_ordinary_write_seconds};
+    committer_.emplace(device_, *cache_, *metadata_, *superblocks_, clock_, start);
+    cleaner_.emplace(*cache_, *metadata_, *committer_, *options_.cleaner_policy);
+  }
+  cleaner_->set_discards(options_.discard);
+  access_ = Access::kWritable;
+  busy_at_seconds_ = now().seconds;
   superblock.s_mnt_count += 1;
   superblock.s_mtime = now().seconds;
-  if (recovery_.was_clean && !TRY(has_leftover_logs(cache_, head)))
-    return committer_->publish(false);
+  if (options_.clear_error_mark) superblock.s_state = superblock.s_state & ~format::kStateError;
 
-  // If only the last writer died, what was just read may still be in the device's cache.
-  TRY(device_.flush());
-  TRY(committer_->start_new_chain());
-
-  // Every recovery costs a segment, so a series of crashes must not go without cleaning.
-  const auto room = make_room({Priority::kShrink});
-  return room || room.error().code == ENOSPC ? Result<>() : room;
-}
-
-Result<VolumeStatus> Mount::status() {
-  const CleanerTotals cleaned = cleaner_ ? cleaner_->totals() : CleanerTotals{};
-  return VolumeStatus{
-      .block_size = geometry().block_size,
-      .blocks_per_segment = geometry().blocks_per_segment,
-      .segments = geometry().segment_count,
-      .clean_segments = TRY(metadata_->sufile().header()).sh_ncleansegs,
-      .reserved_segments = geometry().reserved_segments(),
-      .head_segment = committer_ ? committer_->writer().head().segment
-                                 : geometry().segment_of(superblocks_.contents().s_last_pseg),
-      .cached_blocks = cache_.size(),
-      .dirty_blocks = metadata_->dirty_blocks(),
-      .cleaned_segments = cleaned.segments,
-      .moved_blocks = cleaned.moved_blocks};
-}
-
-Result<> Mount::require_writable() const {
-  if (read_only_reason_) return fail(EROFS, *read_only_reason_);
-  return {};
-}
-
-Result<> Mount::write(const std::function<Result<>()>& work) {
-  TRY(require_writable());
-  Result<> result = work();
-  if (!result) {
-    read_only_reason_ = "the volume is read-only after an error: " + result.error().describe();
-  }
-  return result;
-}
-
-Result<> Mount::change(const Demand& demand, const std::function<Result<>()>& apply) {
-  TRY(make_room(demand));
-  if (metadata_->dirty_blocks() == 0) dirty_since_seconds_ = now().seconds;
   return write([&]() -> Result<> {
-    TRY(apply());
-    TRY(relieve_memory());
-    return metadata_->dirty_blocks() > dirty_limit() ? committer_->checkpoint() : Result<>();
-  });
-}
-
-Result<> Mount::make_room(const Demand& demand) {
-  TRY(require_writable());
-  const Space space(*metadata_, committer_->writer());
-  const auto needed = [&] {
-    return space.needed(demand.priority, demand.written, demand.released);
-  };
-  if (TRY(space.free_blocks()) >= needed()) return {};
-  if (demand.written > geometry().block_count()) return fail(ENOSPC);
-  TRY(write([&]() -> Result<> {
-    TRY(committer_->checkpoint());
-    // A little more than is needed, so that the next change does not have to clean again.
-    return cleaner_->reclaim(needed() + 2 * space.blocks_per_segment(), TRY(retention()));
-  }));
-  return TRY(space.free_blocks()) >= needed() ? Result<>() : fail(ENOSPC);
-}
-
-uint64_t Mount::dirty_limit() const {
-  const uint64_t limit = superblocks_.contents().s_c_block_max;
-  return limit == 0 ? kDefaultDirtyLimit : limit;
-}
-
-Result<> Mount::relieve_memory() {
-  if (metadata_->dirty_blocks() <= dirty_limit()) return {};
-  // Small logs would waste more on summaries than was reserved for them.
-  uint64_t data_blocks = 0;
-  for (const auto& [number, each] : ifile().changed())
-    data_blocks += each.file->dirty_data_blocks();
-  const uint64_t worthwhile = std::max<uint64_t>(dirty_limit() / 2, format::kMinBlocksPerSegment);
-  return data_blocks >= worthwhile ? committer_->write_out_early() : Result<>();
-}
-
-Result<bool> Mount::can_write_data_only(uint64_t blocks) {
-  const uint64_t to_salvage = committer_->data_only_blocks() + blocks;
-  if (committer_->checkpoint_is_open() || to_salvage > dirty_limit()) return false;
-  const Space space(*metadata_, committer_->writer());
-  return TRY(space.free_blocks()) >= space.needed(Priority::kShrink, 2 * to_salvage, 0);
-}
-
-Result<> Mount::commit_if_due() {
-  if (read_only_reason_) return {};
-  const uint64_t stored = superblocks_.contents().s_c_interval;
-  // A clock that has gone back wraps round to a long wait.
-  const uint64_t waited =
-      static_cast<uint64_t>(now().seconds) - static_cast<uint64_t>(dirty_since_seconds_);
-  if (waited < (stored == 0 ? kDefaultCommitSeconds : stored)) return {};
-  return write([&] { return committer_->checkpoint(); });
-}
-
-Result<Retention> Mount::retention() {
-  Retention retention;
-  Cpfile& cpfile = metadata_->cpfile();
-  if (options_.bug != Bug::kCleanerIgnoresSnapshots) retention.held = TRY(cpfile.snapshots());
-  std::erase_if(pins_, [](const auto& pin) { return pin.second.expired(); });
-  for (const auto& [number, pin] : pins_) retention.held.push_back(number);
-  std::ranges::sort(retention.held);
-
-  // The clock may have gone back, so times need not rise with checkpoint numbers.
-  const int64_t period =
-      static_cast<int64_t>(std::min<uint64_t>(options_.protection_seconds, UINT32_MAX));
-  for (CheckpointNumber from{1}; period > 0;) {
-    const auto checkpoint = TRY(cpfile.first_from(from));
-    if (!checkpoint) break;
-    if (checkpoint->cp_create >= now().seconds - period) {
-      retention.protected_from = checkpoint->cp_cno;
-      break;
+    if (!is_first_time || (recovery_.was_clean && !TRY(has_leftover_logs(*cache_, head())))) {
+      return committer_->publish(false);
     }
-    from = checkpoint->cp_cno.get() + 1;
-  }
-  return retention;
-}
+    // If only the last writer died, what was just read may still be in the device's cache.
+    TRY(device_.flush());
+    TRY(committer_->start_new_chain_beyond_leftovers());
 
-Result<> Mount::clean(uint64_t segments) {
-  return write([&]() -> Result<> {
-    TRY(committer_->checkpoint());
-    return cleaner_->clean(segments, TRY(retention()));
+    // Every recovery costs a segment, so a series of crashes must not go without cleaning.
+    const Result<> room = make_room({Priority::kShrink});
+    return room || (room.error().code == ENOSPC && access_ == Access::kWritable) ? Result<>()
+                                                                                 : room;
   });
 }
 
-Result<> Mount::unmount() {
-  if (!committer_) return {};
-  open_files_.clear();
-  TRY(destroy_orphans());
+Result<> Mount::stop_writing(Access access) {
   TRY(write([&]() -> Result<> {
     TRY(committer_->checkpoint());
     return committer_->publish(true);
   }));
-  read_only_reason_ = "the volume is unmounted";
+  access_ = access;
   return {};
 }
 
-Result<> Mount::release(InodeNumber file) {
-  const auto open = open_files_.find(file);
-  if (open == open_files_.end()) return fail(EBADF);
-  if (--open->second == 0) open_files_.erase(open);
+Result<> Mount::remount(const MountOptions& options) {
+  if (access_ == Access::kFrozen) return fail(EBUSY);
+  if (access_ != Access::kWritable && access_ != Access::kReadOnly) return require_writable();
+  if (options_.snapshot && !options.read_only)
+    return fail(EINVAL, "a snapshot can only be mounted read-only");
+  if (options.read_only &&
+      std::ranges::any_of(orphans_, [&](InodeNumber each) { return open_files_.contains(each); })) {
+    return fail(EBUSY);
+  }
+  TRY(options.read_only && access_ == Access::kWritable ? stop_writing(Access::kReadOnly) : sync());
+
+  const bool gains_barriers = options.barrier && !options_.barrier;
+  options_.order = options.order;
+  options_.errors = options.errors;
+  options_.barrier = options.barrier;
+  options_.discard = options.discard;
+  options_.protection_seconds = options.protection_seconds;
+  if (cleaner_) cleaner_->set_discards(options.discard);
+  if (gains_barriers && committer_) TRY(device_.flush());
+  if (!options.read_only && access_ == Access::kReadOnly) TRY(begin_writing());
+  options_.read_only = options.read_only;
+  return {};
+}
+
+Result<> Mount::freeze() {
+  if (access_ == Access::kFrozen) return fail(EBUSY);
+  return stop_writing(Access::kFrozen);
+}
+
+Result<> Mount::thaw() {
+  if (access_ != Access::kFrozen) return fail(EINVAL);
+  access_ = Access::kWritable;
+  TRY(write([&] { return committer_->publish(false); }));
   return destroy_orphans();
 }
 
-Result<> Mount::destroy_if_unused(InodeNumber file) {
-  if (open_files_.contains(file)) {
-    orphans_.insert(file);
-    return {};
+Result<> Mount::unmount() {
+  open_files_.clear();
+  if (access_ == Access::kFrozen) TRY(thaw());
+  if (access_ == Access::kWritable) {
+    TRY(destroy_orphans());
+    return stop_writing(Access::kUnmounted);
   }
-  orphans_.erase(file);
-  names_->directories().forget(file);
-  return ifile().destroy(file);
-}
-
-Result<> Mount::destroy_orphans() {
-  for (const InodeNumber file : std::set(orphans_)) {
-    if (open_files_.contains(file)) continue;
-    const Demand demand{Priority::kRelease, 4, TRY(ifile().get(file))->mapped_blocks()};
-    const auto destroyed = change(demand, [&] { return destroy_if_unused(file); });
-    // Closing cannot be refused, so a file that there is no room to destroy waits for the next try.
-    if (!destroyed && destroyed.error().code != ENOSPC) return destroyed;
-  }
+  if (access_ == Access::kFailed) return require_writable();
+  access_ = Access::kUnmounted;
   return {};
 }
 
-std::shared_ptr<void> Mount::pin(CheckpointNumber checkpoint) {
-  std::shared_ptr<void> pin = pins_[checkpoint].lock();
-  if (!pin) pins_[checkpoint] = pin = std::make_shared<CheckpointNumber>(checkpoint);
-  return pin;
+Result<> Mount::require_writable() const {
+  switch (access_) {
+    case Access::kWritable:
+      return {};
+    case Access::kReadOnly:
+      return fail(EROFS);
+    case Access::kFrozen:
+      return fail(EAGAIN);
+    case Access::kUnmounted:
+      return fail(EROFS, "the volume is unmounted");
+    case Access::kFailed:
+    case Access::kHalted:
+      break;
+  }
+  return fail(EROFS, "the volume is read-only after an error: " + failure_);
 }
 
-bool Mount::is_pinned(CheckpointNumber checkpoint) const {
-  const auto found = pins_.find(checkpoint);
-  return found != pins_.end() && !found->second.expired();
+void Mount::on_error(const Error& error) {
+  const bool was_writing =
+      committer_ && (access_ == Access::kWritable || access_ == Access::kFailed);
+  if (error.is_damage && was_writing) {
+    mark_as_damaged();
+    if (options_.errors != OnError::kContinue) {
+      failure_ = error.describe();
+      access_ = options_.errors == OnError::kPanic ? Access::kHalted : Access::kFailed;
+    }
+  }
+  if (access_ == Access::kFailed && committer_) drop_unwritten_changes();
+}
+
+void Mount::mark_as_damaged() {
+  auto& state = superblocks_->contents().s_state;
+  if ((state & format::kStateError) != 0) return;
+  state = state | format::kStateError;
+  // The cursor stays where it is. The caller has an error to report already, whatever comes of
+  // this.
+  std::ignore = superblocks_->write_both();
+}
+
+// Readers then see what a new mount would, rather than half of a change.
+void Mount::drop_unwritten_changes() {
+  cleaner_.reset();
+  committer_.reset();
+  if (!recover()) access_ = Access::kHalted;
+}
+
+LogHead Mount::head() { return committer_ ? committer_->writer().head() : chain_.head(geometry()); }
+
+Result<VolumeStatus> Mount::status() {
+  const format::SufileHeader segments = TRY(metadata_->sufile().header());
+  const format::CpfileHeader checkpoints = TRY(metadata_->cpfile().header());
+  const CleanerTotals cleaned = cleaner_ ? cleaner_->totals() : CleanerTotals{};
+  const uint64_t clean = segments.sh_ncleansegs;
+  const uint64_t reserved = geometry().reserved_segments();
+  return VolumeStatus{
+      .is_writable = access_ == Access::kWritable,
+      .block_size = geometry().block_size,
+      .blocks_per_segment = geometry().blocks_per_segment,
+      .total_blocks = geometry().block_count() - raw(geometry().first_data_block),
+      .free_blocks = clean * geometry().blocks_per_segment,
+      .available_blocks = (clean - std::min(clean, reserved)) * geometry().blocks_per_segment,
+      .inodes = ifile().inode_count(),
+      .checkpoints = checkpoints.ch_ncheckpoints,
+      .snapshots = checkpoints.ch_nsnapshots,
+      .segments = geometry().segment_count,
+      .clean_segments = clean,
+      .dirty_segments = segments.sh_ndirtysegs,
+      .reserved_segments = reserved,
+      .reserved_percent = geometry().reserved_percent,
+      .head_segment = head().segment,
+      .protected_sequence = superblocks_->oldest_needed_sequence(),
+      .last_ordinary_write_seconds = committer_ ? committer_->last_ordinary_write_seconds()
+                                                : root_.last_ordinary_write_seconds,
+      .cached_blocks = cache_->size(),
+      .dirty_blocks = metadata_->dirty_blocks(),
+      .cleaned_segments = cleaned.segments,
+      .moved_blocks = cleaned.moved_blocks};
 }
 
 }  // namespace nilsim::engine

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/cleaner/cleaner.h"
+#include "engine/fs/barrier_device.h"
 #include "engine/fs/names.h"
 #include "engine/log/recovery.h"
 
@@ -22,17 +23,41 @@ class Mount {
 
   const MountOptions& options() const { return options_; }
   const RecoveryReport& recovery() const { return recovery_; }
-  const format::Geometry& geometry() const { return superblocks_.geometry(); }
+  const format::Geometry& geometry() const { return superblocks_->geometry(); }
+  uint64_t device_bytes() const { return device_.size_bytes(); }
   Timestamp now() const { return clock_.now(); }
   Metadata& metadata() { return *metadata_; }
-  Ifile& ifile() { return metadata_->ifile(); }
   Names& names() { return *names_; }
+  Ifile& ifile() { return names_->ifile(); }
+  LogHead head();
   Result<VolumeStatus> status();
 
   // Only once require_writable() has passed.
+  Superblocks& superblocks() { return *superblocks_; }
   Committer& committer() { return *committer_; }
+  Cleaner& cleaner() { return *cleaner_; }
+  Space space() { return {*metadata_, committer_->writer()}; }
 
+  // The life of the mount (mount.cc).
+
+  Result<> remount(const MountOptions& options);
+  Result<> freeze();
+  Result<> thaw();
+  Result<> unmount();
   Result<> require_writable() const;
+
+  // Every call of Volume and Tree runs inside this, which applies MountOptions::errors.
+  template <class Work>
+  auto call(const Work& work) -> decltype(work()) {
+    if (access_ == Access::kHalted)
+      return fail(EIO, "the volume has halted after an error: " + failure_);
+    ++calls_in_progress_;
+    auto result = work();
+    if (--calls_in_progress_ == 0 && !result) on_error(result.error());
+    return result;
+  }
+
+  // Changes (mount_changes.cc).
 
   // Makes room, which may commit and clean, and then runs `apply`. Its caller has ruled out every
   // ordinary error, so one from `apply` makes the volume read-only.
@@ -41,15 +66,21 @@ class Mount {
   // For work that writes to the disk but changes no file. An error makes the volume read-only.
   Result<> write(const std::function<Result<>()>& work);
 
+  // The same, but a volume that is read-only or frozen by choice has nothing pending, and succeeds.
+  Result<> write_pending(const std::function<Result<>()>& work);
+  Result<> sync();
+
+  // Commits, and cleans until `goal` blocks are free or no more can be.
+  Result<> reclaim(uint64_t goal);
+  Result<Retention> retention();
+
   // For use inside a long change, which no checkpoint may split.
   Result<> relieve_memory();
 
   // Whether recovery is sure to have the room and memory to roll `blocks` more blocks forward.
   Result<bool> can_write_data_only(uint64_t blocks);
 
-  Result<> commit_if_due();
-  Result<> clean(uint64_t segments);
-  Result<> unmount();
+  Result<> tick();
 
   // Open files, which outlive their last link.
   void hold(InodeNumber file) { ++open_files_[file]; }
@@ -61,32 +92,44 @@ class Mount {
   bool is_pinned(CheckpointNumber checkpoint) const;
 
  private:
-  Mount(BlockDevice& device, const Clock& clock, MountOptions options,
-        const Superblocks& superblocks);
+  enum class Access { kWritable, kReadOnly, kFrozen, kFailed, kHalted, kUnmounted };
 
-  Result<Chain> recover();
-  Result<> begin_writing(const Chain& chain);
+  Mount(BlockDevice& device, const Clock& clock, MountOptions options);
+
+  Result<> recover();
+  Result<> choose_snapshot(CheckpointNumber number);
+  Result<> begin_writing();
+  Result<> stop_writing(Access access);
+  void on_error(const Error& error);
+  void mark_as_damaged();
+  void drop_unwritten_changes();
+
   Result<> make_room(const Demand& demand);
-  Result<Retention> retention();
   Result<> destroy_orphans();
   uint64_t dirty_limit() const;
 
-  BlockDevice& device_;
   const Clock& clock_;
   MountOptions options_;
+  BarrierDevice device_;
   RecoveryReport recovery_;
-  Superblocks superblocks_;
-  BlockCache cache_;
+  std::optional<Superblocks> superblocks_;
+  std::optional<BlockCache> cache_;
+  Chain chain_;
   format::SuperRoot root_;
   std::unique_ptr<Metadata> metadata_;
+  std::unique_ptr<Metadata> abandoned_metadata_;  // open checkpoints may still read through it
+  std::optional<Ifile> snapshot_ifile_;
   std::optional<Names> names_;
 
-  // Empty on a read-only mount.
+  // Empty until the volume is first writable.
   std::optional<Committer> committer_;
   std::optional<Cleaner> cleaner_;
 
-  std::optional<std::string> read_only_reason_;
+  Access access_ = Access::kReadOnly;
+  std::string failure_;
+  int calls_in_progress_ = 0;
   int64_t dirty_since_seconds_ = 0;
+  int64_t busy_at_seconds_ = 0;
   std::map<InodeNumber, uint64_t> open_files_;
   std::set<InodeNumber> orphans_;  // with no links, and open or waiting for room to be destroyed
   std::map<CheckpointNumber, std::weak_ptr<void>> pins_;

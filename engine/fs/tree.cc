@@ -3,7 +3,7 @@
 #include <cstring>
 
 #include "engine/fs/inodes.h"
-#include "engine/fs/names.h"
+#include "engine/fs/mount.h"
 
 namespace nilsim {
 
@@ -12,73 +12,112 @@ using engine::FileRef;
 InodeNumber Tree::root() { return format::kRootInode; }
 
 Result<InodeNumber> Tree::resolve(std::string_view path, Symlinks symlinks) const {
-  if (symlinks == Symlinks::kRefuse) return TRY(names_->resolve(path))->number();
-  return TRY(names_->resolve_through_links(path, symlinks == Symlinks::kFollow))->number();
+  return mount_->call([&]() -> Result<InodeNumber> {
+    if (symlinks == Symlinks::kRefuse) return TRY(names_->resolve(path))->number();
+    return TRY(names_->resolve_through_links(path, symlinks == Symlinks::kFollow))->number();
+  });
 }
 
 Result<FileStatus> Tree::stat(InodeNumber file) const {
-  const format::Inode inode = TRY(names_->ifile().get(file))->inode();
-  const uint64_t device =
-      engine::is_device(inode) ? format::view<format::Le64>(inode.i_bmap).get() : 0;
-  return FileStatus{.inode = file,
-                    .mode = inode.i_mode,
-                    .links = inode.i_links_count,
-                    .uid = inode.i_uid,
-                    .gid = inode.i_gid,
-                    .size = inode.i_size,
-                    .sectors = inode.i_blocks,
-                    .modified = {inode.i_mtime, inode.i_mtime_nsec},
-                    .changed = {inode.i_ctime, inode.i_ctime_nsec},
-                    .device = {format::device_major(device), format::device_minor(device)}};
+  return mount_->call([&]() -> Result<FileStatus> {
+    const format::Inode inode = TRY(names_->ifile().get(file))->inode();
+    const uint64_t device =
+        engine::is_device(inode) ? format::view<format::Le64>(inode.i_bmap).get() : 0;
+    return FileStatus{.inode = file,
+                      .mode = inode.i_mode,
+                      .links = inode.i_links_count,
+                      .uid = inode.i_uid,
+                      .gid = inode.i_gid,
+                      .flags = inode.i_flags & format::kVisibleFlags,
+                      .size = inode.i_size,
+                      .sectors = inode.i_blocks,
+                      .modified = {inode.i_mtime, inode.i_mtime_nsec},
+                      .changed = {inode.i_ctime, inode.i_ctime_nsec},
+                      .device = {format::device_major(device), format::device_minor(device)}};
+  });
 }
 
 Result<size_t> Tree::read(InodeNumber file, uint64_t offset, MutableBytes buffer) const {
-  const FileRef blocks = TRY(names_->ifile().get(file));
-  TRY(engine::require_regular(blocks->inode()));
-  const uint64_t size = blocks->inode().i_size;
-  const size_t total = std::min<uint64_t>(buffer.size(), size - std::min(size, offset));
-  for (size_t done = 0; done < total;) {
-    const size_t skip = (offset + done) % blocks->block_size();
-    const size_t length = std::min(blocks->block_size() - skip, total - done);
-    if (const Block block = TRY(blocks->read((offset + done) / blocks->block_size()))) {
-      std::memcpy(&buffer[done], &block.bytes()[skip], length);
-    } else {
-      std::memset(&buffer[done], 0, length);
+  return mount_->call([&]() -> Result<size_t> {
+    const FileRef blocks = TRY(names_->ifile().get(file));
+    TRY(engine::require_regular(blocks->inode()));
+    const uint64_t size = blocks->inode().i_size;
+    const size_t total = std::min<uint64_t>(buffer.size(), size - std::min(size, offset));
+    for (size_t done = 0; done < total;) {
+      const size_t skip = (offset + done) % blocks->block_size();
+      const size_t length = std::min(blocks->block_size() - skip, total - done);
+      if (const Block block = TRY(blocks->read((offset + done) / blocks->block_size()))) {
+        std::memcpy(&buffer[done], &block.bytes()[skip], length);
+      } else {
+        std::memset(&buffer[done], 0, length);
+      }
+      done += length;
     }
-    done += length;
-  }
-  return total;
+    return total;
+  });
 }
 
 Result<std::optional<uint64_t>> Tree::next_data(InodeNumber file, uint64_t offset) const {
-  const FileRef blocks = TRY(names_->ifile().get(file));
-  TRY(engine::require_regular(blocks->inode()));
-  const uint64_t size = blocks->inode().i_size;
-  if (offset >= size) return std::nullopt;
-  const auto mapped = TRY(blocks->first_mapped_from(offset / blocks->block_size()));
-  if (!mapped || *mapped >= divide_up(size, blocks->block_size())) return std::nullopt;
-  return std::max(offset, *mapped * blocks->block_size());
+  return mount_->call([&]() -> Result<std::optional<uint64_t>> {
+    const FileRef blocks = TRY(names_->ifile().get(file));
+    TRY(engine::require_regular(blocks->inode()));
+    const uint64_t size = blocks->inode().i_size;
+    if (offset >= size) return std::nullopt;
+    const auto mapped = TRY(blocks->first_mapped_from(offset / blocks->block_size()));
+    if (!mapped || *mapped >= divide_up(size, blocks->block_size())) return std::nullopt;
+    return std::max(offset, *mapped * blocks->block_size());
+  });
+}
+
+Result<std::vector<Extent>> Tree::extents(InodeNumber file) const {
+  return mount_->call([&]() -> Result<std::vector<Extent>> {
+    const FileRef blocks = TRY(names_->ifile().get(file));
+    TRY(engine::require_openable(blocks->inode()));
+    const uint64_t length = blocks->block_size();
+    std::vector<Extent> extents;
+    for (auto key = TRY(blocks->first_mapped_from(0));
+         key && *key < format::kMaxFileSize / length + 1;
+         key = TRY(blocks->first_mapped_from(*key + 1))) {
+      const VirtualBlock block{raw(TRY(blocks->pointer(*key)))};
+      const uint64_t place =
+          raw(TRY(mount_->metadata().dat().entry(block)).de_blocknr.get()) * length;
+      Extent* last = extents.empty() ? nullptr : &extents.back();
+      if (last && last->offset + last->length == *key * length &&
+          place == (last->device_offset == 0 ? 0 : last->device_offset + last->length)) {
+        last->length += length;
+      } else {
+        extents.push_back({*key * length, place, length});
+      }
+    }
+    return extents;
+  });
 }
 
 Result<std::string> Tree::contents_key(InodeNumber file) const {
-  const format::Inode inode = TRY(names_->ifile().get(file))->inode();
-  std::string key(sizeof(inode.i_size) + sizeof(inode.i_bmap), '\0');
-  std::memcpy(key.data(), &inode.i_size, sizeof(inode.i_size));
-  std::memcpy(&key[sizeof(inode.i_size)], &inode.i_bmap, sizeof(inode.i_bmap));
-  return key;
+  return mount_->call([&]() -> Result<std::string> {
+    const format::Inode inode = TRY(names_->ifile().get(file))->inode();
+    std::string key(sizeof(inode.i_size) + sizeof(inode.i_bmap), '\0');
+    std::memcpy(key.data(), &inode.i_size, sizeof(inode.i_size));
+    std::memcpy(&key[sizeof(inode.i_size)], &inode.i_bmap, sizeof(inode.i_bmap));
+    return key;
+  });
 }
 
 Result<std::string> Tree::readlink(InodeNumber link) const {
-  const FileRef file = TRY(names_->ifile().get(link));
-  if (!S_ISLNK(file->inode().i_mode)) return fail(EINVAL);
-  return engine::link_target(*file);
+  return mount_->call([&]() -> Result<std::string> {
+    const FileRef file = TRY(names_->ifile().get(link));
+    if (!S_ISLNK(file->inode().i_mode)) return fail(EINVAL);
+    return engine::link_target(*file);
+  });
 }
 
 Result<std::vector<DirectoryEntry>> Tree::readdir(InodeNumber directory, uint64_t position,
                                                   size_t limit) const {
-  const FileRef file = TRY(names_->ifile().get(directory));
-  if (!S_ISDIR(file->inode().i_mode)) return fail(ENOTDIR);
-  return engine::Directories::list(*file, position, limit);
+  return mount_->call([&]() -> Result<std::vector<DirectoryEntry>> {
+    const FileRef file = TRY(names_->ifile().get(directory));
+    if (!S_ISDIR(file->inode().i_mode)) return fail(ENOTDIR);
+    return engine::Directories::list(*file, position, limit);
+  });
 }
 
 }  // namespace nilsim

@@ -10,8 +10,9 @@
 namespace nilsim {
 
 namespace engine {
+class Mount;
 class Names;
-}
+}  // namespace engine
 
 enum class Symlinks {
   kRefuse,         // one before the last component is ELOOP, as with RESOLVE_NO_SYMLINKS
@@ -35,6 +36,9 @@ class Tree {
   // Like lseek with SEEK_DATA; nothing if only a hole follows.
   Result<std::optional<uint64_t>> next_data(InodeNumber file, uint64_t offset) const;
 
+  // As the FIEMAP ioctl gives them, in whole blocks.
+  Result<std::vector<Extent>> extents(InodeNumber file) const;
+
   // Opaque. Among the checkpoints of one mounted volume, and while it does not change, files with
   // equal keys have equal contents: they are the same blocks.
   Result<std::string> contents_key(InodeNumber file) const;
@@ -49,8 +53,10 @@ class Tree {
  private:
   friend class Volume;
 
-  explicit Tree(std::shared_ptr<engine::Names> names) : names_(std::move(names)) {}
+  Tree(engine::Mount& mount, std::shared_ptr<engine::Names> names)
+      : mount_(&mount), names_(std::move(names)) {}
 
+  engine::Mount* mount_;  // kept alive through names_
   std::shared_ptr<engine::Names> names_;
 };
 

@@ -26,6 +26,21 @@ class Volume {
   // Closes all files, commits, and marks the volume clean. Later changes fail with EROFS.
   Result<> unmount();
 
+  // Takes on the options that can change while mounted: read_only, order, errors, barrier, discard
+  // and protection_seconds. It syncs first. EBUSY when frozen, or going read-only with a file that
+  // is open but has no name.
+  Result<> remount(const MountOptions& options);
+
+  // Between these two the volume is clean on the disk, and a change, which on Linux would wait,
+  // fails with EAGAIN.
+  Result<> freeze();
+  Result<> thaw();
+
+  // Acts as if damage had been found, to test what MountOptions::errors does.
+  Result<> raise_error();
+
+  const MountOptions& options() const;
+
   const RecoveryReport& recovery() const;
   Result<VolumeStatus> status() const;
 
@@ -53,18 +68,25 @@ class Volume {
   Result<> chown(InodeNumber file, std::optional<uint32_t> uid, std::optional<uint32_t> gid);
   Result<> utimes(InodeNumber file, Timestamp modified);
 
+  // As FS_IOC_SETFLAGS. The immutable, append-only, sync and dirsync flags are acted on.
+  Result<> set_flags(InodeNumber file, uint32_t flags);
+
   // Durability. fsync covers every change to the file, and so every change before those. fdatasync
   // covers its contents and size, and may put them on the disk ahead of other changes.
   Result<> sync();
   Result<> fsync(InodeNumber file);
   Result<> fdatasync(InodeNumber file);
 
-  // The commit timer: writes a checkpoint, without a flush, if a change has waited long enough.
+  // Background work: writes a checkpoint, without a flush, if a change has waited long enough, and
+  // tells the cleaner's policy when the volume is idle.
   Result<> tick();
 
-  // Checkpoints. sync() makes one if anything has changed.
+  // Checkpoints. make_checkpoint() is sync(), and returns the latest; it is new if anything
+  // changed.
+  Result<CheckpointNumber> make_checkpoint();
   CheckpointNumber latest_checkpoint() const;
-  Result<std::vector<CheckpointInfo>> checkpoints() const;
+  Result<std::vector<CheckpointInfo>> checkpoints(CheckpointNumber from = {},
+                                                  size_t limit = SIZE_MAX) const;
 
   // Like changes to files, these two are durable after the next sync. A snapshot cannot be deleted,
   // nor made a plain checkpoint while it is mounted or the latest (EBUSY).
@@ -78,6 +100,33 @@ class Volume {
 
   // Commits, and then cleans up to `segments` segments. The volume also cleans when it needs room.
   Result<> clean(uint64_t segments);
+
+  // The same for chosen segments. Those that are clean, bad or active are passed over. Returns how
+  // many were cleaned.
+  Result<size_t> clean_segments(std::span<const SegmentNumber> segments);
+
+  // What a cleaner looks at: the GET_SUINFO, GET_VINFO and GET_BDESCS ioctls. The last gives the
+  // address of the DAT's data block (level 0) or node with this first key; 0 if none is on the
+  // disk.
+  Result<std::vector<SegmentInfo>> segments(SegmentNumber from = {}, size_t limit = SIZE_MAX) const;
+  Result<VirtualBlockInfo> virtual_block(VirtualBlock block) const;
+  Result<BlockNumber> dat_block_address(uint64_t key, uint8_t level) const;
+
+  // SET_SUINFO, for the one field that is safe to set: a later time defers the segment's cleaning.
+  // A clean segment is left alone.
+  Result<> set_segment_time(SegmentNumber segment, int64_t modified_seconds);
+
+  // New segments come from this range of bytes while it has any. It lasts until the unmount.
+  Result<> set_allocation_range(uint64_t low, uint64_t high);
+
+  // Grows up to the device's size (ERANGE beyond), or shrinks, moving data out of the way. It
+  // syncs, and a crash leaves the old size or the new.
+  Result<> resize(uint64_t size_bytes);
+
+  // As FITRIM: discards the runs of clean segments in a range of bytes that are at least
+  // `least_length` long. Returns the bytes discarded.
+  Result<uint64_t> trim(uint64_t offset = 0, uint64_t length = UINT64_MAX,
+                        uint64_t least_length = 0);
 
  private:
   explicit Volume(std::shared_ptr<engine::Mount> mount) : mount_(std::move(mount)) {}

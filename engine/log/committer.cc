@@ -13,6 +13,9 @@ using format::kLogEnds;
 // How far the newer superblock may fall behind, which bounds what recovery reads.
 constexpr uint64_t kCursorLagSegments = 3;
 
+// After this many, it is the device that is bad, not a segment.
+constexpr int kMaxFailuresInARow = 4;
+
 // The summary's checkpoint number for the files that old checkpoints do not keep.
 constexpr CheckpointNumber kUnversioned{0};
 
@@ -22,7 +25,13 @@ uint64_t total_blocks(std::span<const PlannedLog> logs) {
   return total;
 }
 
-// The DAT's map holds addresses, which are known only now. Returns its inode.
+// Such a block describes the logs of its own checkpoint. One that the cleaner moves does not.
+bool is_bookkeeping(const OutgoingBlock& block) {
+  return block.record.checkpoint == kUnversioned && block.pointer != Pointer{};
+}
+
+// Puts addresses, which are known only now, in the DAT's map, and returns its inode. It works on
+// copies of the bookkeeping blocks, since they must change again if a write fails.
 format::Inode link_dat_blocks(std::span<const PlannedLog> logs, std::span<OutgoingBlock> blocks,
                               format::Inode inode) {
   boost::unordered_flat_map<Pointer, BlockNumber> addresses;
@@ -38,10 +47,11 @@ format::Inode link_dat_blocks(std::span<const PlannedLog> logs, std::span<Outgoi
     return found == addresses.end() ? pointer : Pointer{raw(found->second)};
   };
   for (OutgoingBlock& block : blocks) {
-    if (block.record.inode != format::kDatInode || !block.record.is_node) continue;
-    BlockBuffer node = BlockBuffer::copy_of(block.contents.bytes());
-    block_map::relink_node(node.bytes(), relink);
-    block.contents = node.block();
+    if (!is_bookkeeping(block)) continue;
+    BlockBuffer copy = BlockBuffer::copy_of(block.contents.bytes());
+    if (block.record.inode == format::kDatInode && block.record.is_node)
+      block_map::relink_node(copy.bytes(), relink);
+    block.contents = copy.block();
   }
   block_map::relink_root(inode, relink);
   return inode;
@@ -67,9 +77,20 @@ Result<> Committer::checkpoint_for_cleaner(std::vector<OutgoingBlock> moved) {
   return write_checkpoint(std::move(moved), true);
 }
 
-Result<> Committer::start_new_chain() {
-  writer_.break_chain();
+void Committer::break_chain(uint64_t skipped) {
+  writer_.break_chain(skipped);
   chain_is_broken_ = true;
+}
+
+Result<> Committer::start_new_chain() {
+  break_chain(1);
+  return write_checkpoint({}, false);
+}
+
+Result<> Committer::start_new_chain_beyond_leftovers() {
+  // No writer gets further ahead of a superblock's cursor than once round the disk, and even one
+  // that breaks the chain in every segment takes only two numbers for each.
+  break_chain(2 * metadata_.geometry().segment_count);
   return write_checkpoint({}, false);
 }
 
@@ -82,6 +103,23 @@ Result<format::Checkpoint*> Committer::describe_checkpoint(int64_t now_seconds) 
   checkpoint->cp_blocks_count = files.mapped_blocks;
   checkpoint->cp_ifile_inode = metadata_.ifile().file().inode();
   return checkpoint;
+}
+
+// Appends the bookkeeping to `blocks`. The sufile must describe the logs that hold it, so this
+// plans until nothing changes, which ends since each round can only add blocks.
+Result<std::vector<PlannedLog>> Committer::plan_checkpoint(std::vector<OutgoingBlock>& blocks,
+                                                           int64_t now_seconds) {
+  const size_t file_blocks = blocks.size();
+  std::vector<PlannedLog> logs;
+  for (uint64_t listed = 0; listed != metadata_.dirty_blocks();) {
+    listed = metadata_.dirty_blocks();
+    blocks.resize(file_blocks);
+    metadata_.cpfile().file().list_all(kUnversioned, blocks);
+    metadata_.sufile().file().list_all(kUnversioned, blocks);
+    metadata_.dat().file().list_all(kUnversioned, blocks);
+    logs = TRY(writer_.plan(blocks, true, now_seconds));
+  }
+  return logs;
 }
 
 Result<> Committer::write_checkpoint(std::vector<OutgoingBlock> blocks, bool is_from_cleaner) {
@@ -97,26 +135,28 @@ Result<> Committer::write_checkpoint(std::vector<OutgoingBlock> blocks, bool is_
   ifile.file().list_all(number, blocks);
   format::Checkpoint* checkpoint = TRY(describe_checkpoint(now));
 
-  // The sufile must describe the logs that hold it. Each round can only add blocks, so this ends.
-  const size_t file_blocks = blocks.size();
-  std::vector<PlannedLog> logs;
-  for (uint64_t listed = 0; listed != metadata_.dirty_blocks();) {
-    listed = metadata_.dirty_blocks();
-    blocks.resize(file_blocks);
-    for (const BlockFile* file : {&cpfile, &sufile, &dat}) file->list_all(kUnversioned, blocks);
-    logs = TRY(writer_.plan(blocks, true, now));
-  }
-  checkpoint->cp_nblk_inc = open_checkpoint_blocks_ + total_blocks(logs);
-  TRY(place_virtual_blocks(logs, blocks));
-
   if (!is_from_cleaner) last_ordinary_write_seconds_ = now;
-  const format::SuperRoot root{last_ordinary_write_seconds_,
-                               link_dat_blocks(logs, blocks, dat.inode()), cpfile.inode(),
-                               sufile.inode()};
-  const Flags flags{checkpoint_is_open() ? uint16_t{0} : kLogBegins,
-                    is_from_cleaner ? format::kLogFromCleaner : uint16_t{0},
-                    kLogEnds | format::kLogHasSuperRoot};
-  TRY(write_logs(logs, blocks, encode_super_root(metadata_.geometry(), root), flags, now));
+
+  std::vector<PlannedLog> logs;
+  format::SuperRoot root;
+  while (true) {
+    const size_t file_blocks = blocks.size();
+    logs = TRY(plan_checkpoint(blocks, now));
+    checkpoint->cp_nblk_inc = open_checkpoint_blocks_ + total_blocks(logs);
+    TRY(place_virtual_blocks(logs, blocks));
+    root = {last_ordinary_write_seconds_, link_dat_blocks(logs, blocks, dat.inode()),
+            cpfile.inode(), sufile.inode()};
+    const Flags flags{checkpoint_is_open() ? uint16_t{0} : kLogBegins,
+                      is_from_cleaner ? format::kLogFromCleaner : uint16_t{0},
+                      kLogEnds | format::kLogHasSuperRoot};
+    size_t written =
+        TRY(write_logs(logs, blocks, encode_super_root(metadata_.geometry(), root), flags, now));
+    if (written == logs.size()) break;
+    // The bookkeeping will change, so a log with any of it cannot be kept.
+    while (logs[written].first_block > file_blocks) --written;
+    blocks.resize(file_blocks);
+    TRY(resume_elsewhere(logs, written, blocks));
+  }
 
   dat.inode() = root.dat;
   ifile.mark_all_written();
@@ -134,32 +174,53 @@ Result<> Committer::write_checkpoint(std::vector<OutgoingBlock> blocks, bool is_
 }
 
 Result<> Committer::write_data_only(BlockFile& file) {
-  NILSIM_ASSERT(!checkpoint_is_open());
+  NILSIM_ASSERT(!checkpoint_is_open() && !chain_is_broken_);
+  const int64_t now = clock_.now().seconds;
   std::vector<OutgoingBlock> blocks;
   file.list_data(metadata_.dat().building(), blocks);
-  TRY(write_file_data(blocks, {kLogBegins | format::kLogDataOnly, format::kLogDataOnly, kLogEnds}));
+  const std::vector<PlannedLog> logs = TRY(writer_.plan(blocks, false, now));
+  TRY(place_virtual_blocks(logs, blocks));
+  const Flags flags{kLogBegins | format::kLogDataOnly, format::kLogDataOnly, kLogEnds};
+  if (TRY(write_logs(logs, blocks, {}, flags, now)) < logs.size()) {
+    // Roll-forward cannot cross a break in the chain.
+    TRY(resume_elsewhere(logs, 0, blocks));
+    return write_checkpoint({}, false);
+  }
   file.mark_data_written();
   data_only_blocks_ += blocks.size();
   return {};
 }
 
 Result<> Committer::write_out_early() {
+  const int64_t now = clock_.now().seconds;
   const auto& changed = metadata_.ifile().changed();
   std::vector<OutgoingBlock> blocks;
   for (const auto& [inode, each] : changed)
     each.file->list_data(metadata_.dat().building(), blocks);
-  open_checkpoint_blocks_ +=
-      TRY(write_file_data(blocks, {checkpoint_is_open() ? uint16_t{0} : kLogBegins}));
+  while (true) {
+    const std::vector<PlannedLog> logs = TRY(writer_.plan(blocks, false, now));
+    TRY(place_virtual_blocks(logs, blocks));
+    const size_t written =
+        TRY(write_logs(logs, blocks, {}, {checkpoint_is_open() ? uint16_t{0} : kLogBegins}, now));
+    if (written == logs.size()) {
+      open_checkpoint_blocks_ += total_blocks(logs);
+      break;
+    }
+    TRY(resume_elsewhere(logs, written, blocks));
+  }
   for (const auto& [inode, each] : changed) each.file->mark_data_written();
   return {};
 }
 
-Result<uint64_t> Committer::write_file_data(std::span<const OutgoingBlock> blocks, Flags flags) {
-  const int64_t now = clock_.now().seconds;
-  const std::vector<PlannedLog> logs = TRY(writer_.plan(blocks, false, now));
-  TRY(place_virtual_blocks(logs, blocks));
-  TRY(write_logs(logs, blocks, {}, flags, now));
-  return total_blocks(logs);
+Result<> Committer::resume_elsewhere(std::span<const PlannedLog> logs, size_t kept,
+                                     std::vector<OutgoingBlock>& blocks) {
+  if (++failures_in_a_row_ >= kMaxFailuresInARow)
+    return fail(EIO, "writes fail in one segment after another");
+  TRY(writer_.retire_head(logs.subspan(kept)));
+  break_chain(1);
+  open_checkpoint_blocks_ += total_blocks(logs.first(kept));
+  blocks.erase(blocks.begin(), blocks.begin() + static_cast<ptrdiff_t>(logs[kept].first_block));
+  return {};
 }
 
 Result<> Committer::place_virtual_blocks(std::span<const PlannedLog> logs,
@@ -174,18 +235,19 @@ Result<> Committer::place_virtual_blocks(std::span<const PlannedLog> logs,
   return {};
 }
 
-Result<> Committer::write_logs(std::span<const PlannedLog> logs,
-                               std::span<const OutgoingBlock> blocks, const Block& super_root,
-                               Flags flags, int64_t now_seconds) {
+Result<size_t> Committer::write_logs(std::span<const PlannedLog> logs,
+                                     std::span<const OutgoingBlock> blocks, const Block& super_root,
+                                     Flags flags, int64_t now_seconds) {
   format::LogHeader header{};
   header.ss_create = now_seconds;
   header.ss_cno = metadata_.dat().building();
   for (size_t i = 0; i < logs.size(); ++i) {
     header.ss_flags =
         (i == 0 ? flags.first : flags.others) | (i + 1 == logs.size() ? flags.last : 0);
-    TRY(writer_.write(logs[i], header, blocks, super_root));
+    if (!TRY(writer_.write(logs[i], header, blocks, super_root))) return i;
   }
-  return {};
+  failures_in_a_row_ = 0;
+  return logs.size();
 }
 
 Result<> Committer::prepare_superblock() {

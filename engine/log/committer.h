@@ -8,7 +8,8 @@
 namespace nilsim::engine {
 
 // Turns dirty blocks into checkpoints and data logs, and keeps the superblocks close behind them.
-// After any error the changes in memory no longer match the disk, and nothing more may be written.
+// A segment that fails a write is retired, and what was left to write goes elsewhere. After any
+// other error the changes in memory no longer match the disk, and nothing more may be written.
 class Committer {
  public:
   struct Start {
@@ -20,7 +21,8 @@ class Committer {
   Committer(BlockDevice& device, BlockCache& cache, Metadata& metadata, Superblocks& superblocks,
             const Clock& clock, const Start& start);
 
-  const LogWriter& writer() const { return writer_; }
+  LogWriter& writer() { return writer_; }
+  int64_t last_ordinary_write_seconds() const { return last_ordinary_write_seconds_; }
 
   // Writes a checkpoint if anything has changed. Does not flush.
   Result<> checkpoint();
@@ -28,9 +30,11 @@ class Committer {
   // Writes a checkpoint that also gives new addresses to `moved`.
   Result<> checkpoint_for_cleaner(std::vector<OutgoingBlock> moved);
 
-  // Writes a checkpoint in a new segment, beyond the reach of leftover logs, and points both
-  // superblocks at it.
+  // Both write a checkpoint in a new segment, which counts only once a superblock points at it,
+  // and then both superblocks. So a change to them and to the checkpoint is one step. The second is
+  // for when an earlier writer may have left logs that must never join the chain.
   Result<> start_new_chain();
+  Result<> start_new_chain_beyond_leftovers();
 
   // Writes the file's dirty data in logs that recovery rolls forward. Does not flush.
   Result<> write_data_only(BlockFile& file);
@@ -61,11 +65,19 @@ class Committer {
 
   Result<> write_checkpoint(std::vector<OutgoingBlock> blocks, bool is_from_cleaner);
   Result<format::Checkpoint*> describe_checkpoint(int64_t now_seconds);
-  Result<uint64_t> write_file_data(std::span<const OutgoingBlock> blocks, Flags flags);
+  Result<std::vector<PlannedLog>> plan_checkpoint(std::vector<OutgoingBlock>& blocks,
+                                                  int64_t now_seconds);
   Result<> place_virtual_blocks(std::span<const PlannedLog> logs,
                                 std::span<const OutgoingBlock> blocks);
-  Result<> write_logs(std::span<const PlannedLog> logs, std::span<const OutgoingBlock> blocks,
-                      const Block& super_root, Flags flags, int64_t now_seconds);
+
+  // Returns how many of the logs were written before one failed.
+  Result<size_t> write_logs(std::span<const PlannedLog> logs, std::span<const OutgoingBlock> blocks,
+                            const Block& super_root, Flags flags, int64_t now_seconds);
+
+  // Keeps the first `kept` logs, drops their blocks from `blocks`, and moves on to a new segment.
+  Result<> resume_elsewhere(std::span<const PlannedLog> logs, size_t kept,
+                            std::vector<OutgoingBlock>& blocks);
+  void break_chain(uint64_t skipped);
   Result<> prepare_superblock();
 
   Metadata& metadata_;
@@ -77,6 +89,7 @@ class Committer {
   uint64_t open_checkpoint_blocks_ = 0;
   uint64_t data_only_blocks_ = 0;
   bool chain_is_broken_ = false;
+  int failures_in_a_row_ = 0;
 };
 
 }  // namespace nilsim::engine

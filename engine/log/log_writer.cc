@@ -56,8 +56,8 @@ Result<std::vector<PlannedLog>> LogWriter::plan(std::span<const OutgoingBlock> b
   return logs;
 }
 
-Result<> LogWriter::write(const PlannedLog& log, format::LogHeader header,
-                          std::span<const OutgoingBlock> blocks, const Block& super_root) {
+Result<bool> LogWriter::write(const PlannedLog& log, format::LogHeader header,
+                              std::span<const OutgoingBlock> blocks, const Block& super_root) {
   const format::Geometry& geometry = cache_.geometry();
   std::vector<format::BlockRecord> records;
   std::vector<Block> payload;
@@ -79,23 +79,46 @@ Result<> LogWriter::write(const PlannedLog& log, format::LogHeader header,
   }
   head_ = log.at;
   has_volatile_logs_ = true;
-  TRY(device_.write(geometry.byte_offset(head_.block), encoded, Durability::kVolatile));
+  if (!device_.write(geometry.byte_offset(head_.block), encoded, Durability::kVolatile))
+    return false;
   for (const Block& block : encoded) {
     cache_.store(head_.block, block);
     ++head_.block;
+  }
+  return true;
+}
+
+Result<> LogWriter::retire_head(std::span<const PlannedLog> abandoned) {
+  // Backwards, so that the first log of each segment has the last word.
+  for (size_t i = abandoned.size(); i-- > 0;) {
+    const PlannedLog& log = abandoned[i];
+    format::SegmentUsage usage = TRY(sufile_.get(log.at.segment));
+    usage.su_nblocks =
+        static_cast<uint32_t>(log.at.block - cache_.geometry().segment_start(log.at.segment));
+    if (usage.su_nblocks == 0) usage.su_lastmod = 0;
+    if (log.at.segment == head_.segment) usage.su_flags = usage.su_flags | format::kSegmentError;
+    TRY(sufile_.set(log.at.segment, usage));
   }
   return {};
 }
 
 Result<> LogWriter::flush() {
-  if (has_volatile_logs_) TRY(device_.flush());
-  has_volatile_logs_ = false;
+  if (has_volatile_logs_ || has_volatile_discards_) TRY(device_.flush());
+  has_volatile_logs_ = has_volatile_discards_ = false;
   return {};
 }
 
-void LogWriter::break_chain() {
-  // No writer gets further ahead of a superblock's cursor than once round the disk.
-  head_.sequence = head_.sequence + cache_.geometry().segment_count;
+Result<> LogWriter::discard(SegmentNumber first, uint64_t count) {
+  const format::Geometry& geometry = cache_.geometry();
+  if (has_volatile_logs_) TRY(flush());
+  const uint64_t start = geometry.byte_offset(geometry.segment_start(first));
+  has_volatile_discards_ = true;
+  return device_.discard(start,
+                         geometry.byte_offset(geometry.segment_end(first + (count - 1))) - start);
+}
+
+void LogWriter::break_chain(uint64_t skipped) {
+  head_.sequence = head_.sequence + skipped;
   head_.block = cache_.geometry().segment_end(head_.segment);
 }
 

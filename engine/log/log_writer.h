@@ -46,16 +46,24 @@ class LogWriter {
   Result<std::vector<PlannedLog>> plan(std::span<const OutgoingBlock> blocks, bool with_super_root,
                                        int64_t now_seconds);
 
-  // `header` supplies the flags, time and checkpoint number.
-  Result<> write(const PlannedLog& log, format::LogHeader header,
-                 std::span<const OutgoingBlock> blocks, const Block& super_root);
+  // `header` supplies the flags, time and checkpoint number. False if the device failed the write.
+  Result<bool> write(const PlannedLog& log, format::LogHeader header,
+                     std::span<const OutgoingBlock> blocks, const Block& super_root);
+
+  // After a failed write: takes `abandoned`, which includes that log, back out of the sufile, and
+  // marks the head's segment as bad. Logs that it held before stay where they are.
+  Result<> retire_head(std::span<const PlannedLog> abandoned);
 
   // Does nothing if every log is durable.
   Result<> flush();
 
-  // Puts the next log in a new segment, with a sequence number that no leftover log can have.
-  // Recovery cannot reach that log until a superblock points at it.
-  void break_chain();
+  // The segments must be clean. Flushes first, since the checkpoint that freed them may be
+  // volatile.
+  Result<> discard(SegmentNumber first, uint64_t count);
+
+  // Puts the next log in a new segment, and passes over `skipped` sequence numbers. Recovery cannot
+  // reach that log until a superblock points at it.
+  void break_chain(uint64_t skipped);
 
  private:
   Result<SegmentNumber> segment_ahead(size_t distance);
@@ -66,6 +74,7 @@ class LogWriter {
   LogHead head_;
   std::deque<SegmentNumber> ahead_;
   bool has_volatile_logs_ = false;
+  bool has_volatile_discards_ = false;
 };
 
 }  // namespace nilsim::engine

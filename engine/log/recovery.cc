@@ -67,6 +67,12 @@ Result<> claim_empty_segment(Metadata& metadata, SegmentNumber segment) {
 
 }  // namespace
 
+LogHead Chain::head(const format::Geometry& geometry) const {
+  const Log& last = last_needed();
+  return {geometry.segment_of(last.start), last.end(), last.header.ss_seq,
+          geometry.segment_of(last.header.ss_next)};
+}
+
 Result<std::optional<Chain>> find_chain(BlockCache& cache, const Cursor& cursor, bool is_clean) {
   std::optional<Log> log = TRY(read_acceptable_log(cache, cursor.block, cursor.sequence));
   if (!log || !log->header.has(format::kLogHasSuperRoot)) return std::nullopt;
@@ -96,12 +102,10 @@ Result<uint64_t> roll_forward(BlockCache& cache, Metadata& metadata, const Chain
 }
 
 Result<LogHead> claim_head(Metadata& metadata, const Chain& chain) {
-  const format::Geometry& geometry = metadata.geometry();
-  const Log& last = chain.last_needed();
-  const LogHead head{geometry.segment_of(last.start), last.end(), last.header.ss_seq,
-                     geometry.segment_of(last.header.ss_next)};
+  const LogHead head = chain.head(metadata.geometry());
   if (head.next == head.segment) {
-    return damage(fmt::format("log at block {}: ss_next leads to its own segment", last.start));
+    return damage(fmt::format("log at block {}: ss_next leads to its own segment",
+                              chain.last_needed().start));
   }
   for (const SegmentNumber segment : chain.later_segments)
     TRY(claim_empty_segment(metadata, segment));

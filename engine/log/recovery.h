@@ -15,6 +15,7 @@ struct Chain {
   std::vector<SegmentNumber> later_segments;
 
   const Log& last_needed() const { return data_logs.empty() ? latest : data_logs.back(); }
+  LogHead head(const format::Geometry& geometry) const;
 };
 
 // Nothing if the superblock's cursor is not at a whole log with a super root. The search ends at

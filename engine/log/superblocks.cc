@@ -75,8 +75,17 @@ Result<> Superblocks::adopt(const Superblock& contents) {
   return {};
 }
 
-bool Superblocks::has_secondary() const {
-  return copies_[1].offset >= geometry_.block_count() * geometry_.block_size;
+bool Superblocks::is_past_segments(uint64_t offset) const {
+  return offset >= geometry_.block_count() * geometry_.block_size;
+}
+
+bool Superblocks::has_secondary() const { return is_past_segments(copies_[1].offset); }
+
+Result<> Superblocks::resize(uint64_t size_bytes) {
+  Superblock resized = contents_;
+  resized.s_dev_size = size_bytes;
+  resized.s_nsegments = geometry_.segments_in(size_bytes);
+  return adopt(resized);
 }
 
 bool Superblocks::fall_back() {
@@ -89,25 +98,33 @@ bool Superblocks::fall_back() {
   return true;
 }
 
-Result<> Superblocks::write_spare() {
-  const size_t target = has_secondary() ? 1 - current_ : 0;
-  Copy& copy = copies_[target];
+Result<> Superblocks::write_at(uint64_t offset) {
   seal(contents_);
-
   // The primary shares its block with the boot area, which must be kept.
   const uint64_t unit = std::min<uint64_t>(geometry_.block_size, 4096);
-  const uint64_t start = copy.offset / unit * unit;
+  const uint64_t start = offset / unit * unit;
   BlockBuffer buffer = BlockBuffer::copy_of(TRY(device_->read(start, unit)).bytes());
-  format::edit<Superblock>(buffer.bytes(), copy.offset - start) = contents_;
-  TRY(device_->write(start, std::span(&buffer.block(), 1), Durability::kForced));
-  copy.stored = contents_;
+  format::edit<Superblock>(buffer.bytes(), offset - start) = contents_;
+  return device_->write(start, std::span(&buffer.block(), 1), Durability::kForced);
+}
+
+Result<> Superblocks::write_spare() {
+  const size_t target = has_secondary() ? 1 - current_ : 0;
+  TRY(write_at(copies_[target].offset));
+  copies_[target].stored = contents_;
   current_ = target;
   return {};
 }
 
 Result<> Superblocks::write_both() {
   TRY(write_spare());
-  return has_secondary() ? write_spare() : Result<>();
+  if (has_secondary()) TRY(write_spare());
+
+  // A volume smaller than its device also gets a copy where it will be sought once the device has
+  // been cut down to fit.
+  if (contents_.s_dev_size < kSmallestDevice) return {};
+  const uint64_t own_end = format::secondary_superblock_offset(contents_.s_dev_size);
+  return own_end < copies_[1].offset && is_past_segments(own_end) ? write_at(own_end) : Result<>();
 }
 
 SequenceNumber Superblocks::oldest_needed_sequence() const {

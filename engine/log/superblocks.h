@@ -35,6 +35,9 @@ class Superblocks {
   // Adopts the spare copy. False if there is none to adopt.
   bool fall_back();
 
+  // Changes the geometry at once, and the disk with the next write.
+  Result<> resize(uint64_t size_bytes);
+
   // Both need every log up to the cursor to be durable, and are durable when they return.
   Result<> write_spare();
   Result<> write_both();
@@ -51,6 +54,8 @@ class Superblocks {
   explicit Superblocks(BlockDevice& device);
   Result<> adopt(const format::Superblock& contents);
   bool has_secondary() const;
+  bool is_past_segments(uint64_t offset) const;
+  Result<> write_at(uint64_t offset);
 
   BlockDevice* device_;
   std::array<Copy, 2> copies_;

@@ -38,6 +38,12 @@ Result<Checkpoint> Cpfile::get(CheckpointNumber number) const {
   return format::view<Checkpoint>(block.bytes(), slot.offset);
 }
 
+Result<Checkpoint> Cpfile::get_snapshot(CheckpointNumber number) const {
+  Result<Checkpoint> found = get(number);
+  if (found ? is_snapshot(*found) : found.error().code != ENOENT) return found;
+  return fail(EINVAL, fmt::format("checkpoint {} is not a snapshot", number));
+}
+
 Result<std::optional<Checkpoint>> Cpfile::first_from(CheckpointNumber from) const {
   const uint64_t per_block = checkpoints_per_block(geometry_);
   for (uint64_t number = std::max<uint64_t>(raw(from), 1);;) {

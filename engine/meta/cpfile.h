@@ -17,6 +17,9 @@ class Cpfile {
   // ENOENT if there is no such checkpoint.
   Result<format::Checkpoint> get(CheckpointNumber number) const;
 
+  // EINVAL if there is no such snapshot.
+  Result<format::Checkpoint> get_snapshot(CheckpointNumber number) const;
+
   // The first checkpoint numbered `from` or above, with cp_cno set.
   Result<std::optional<format::Checkpoint>> first_from(CheckpointNumber from) const;
 

@@ -43,20 +43,26 @@ Result<> Sufile::set(SegmentNumber segment, const SegmentUsage& usage) {
     totals->sh_ncleansegs = totals->sh_ncleansegs + clean_count(usage) - clean_count(entry);
     totals->sh_ndirtysegs = totals->sh_ndirtysegs + dirty_count(usage) - dirty_count(entry);
   }
+  if (fence_ && segment >= *fence_) fenced_clean_ += clean_count(usage) - clean_count(entry);
   entry = usage;
   return {};
 }
 
 Result<SegmentNumber> Sufile::allocate() {
-  // A shrink can leave sh_last_alloc past the end.
-  const uint64_t count = geometry_.segment_count;
-  const uint64_t last = std::min(raw(TRY(header()).sh_last_alloc.get()), count - 1);
-  for (uint64_t step = 1; step <= count; ++step) {
-    const SegmentNumber segment{(last + step) % count};
-    if (TRY(get(segment)).su_flags != 0 || freed_.contains(segment)) continue;
-    TRY(scrap(segment));
-    TRY(edit_header())->sh_last_alloc = segment;
-    return segment;
+  const uint64_t limit = fence_ ? raw(*fence_) : geometry_.segment_count;
+  const uint64_t last = raw(TRY(header()).sh_last_alloc.get());
+  const auto ranges = {std::pair(raw(preferred_.first), std::min(raw(preferred_.second), limit)),
+                       std::pair(uint64_t{0}, limit)};
+  for (const auto& [first, end] : ranges) {
+    // A shrink can leave sh_last_alloc past the end.
+    const uint64_t start = last >= first && last < end ? last + 1 - first : 0;
+    for (uint64_t step = 0; first + step < end; ++step) {
+      const SegmentNumber segment{first + (start + step) % (end - first)};
+      if (TRY(get(segment)).su_flags != 0 || freed_.contains(segment)) continue;
+      TRY(scrap(segment));
+      TRY(edit_header())->sh_last_alloc = segment;
+      return segment;
+    }
   }
   return fail(ENOSPC, "no clean segment is left");
 }
@@ -68,6 +74,33 @@ Result<> Sufile::scrap(SegmentNumber segment) {
 Result<> Sufile::free(SegmentNumber segment) {
   freed_.insert(segment);
   return set(segment, {});
+}
+
+Result<> Sufile::fence(SegmentNumber first) {
+  fenced_clean_ = 0;
+  for (SegmentNumber segment = first; raw(segment) < geometry_.segment_count; ++segment) {
+    fenced_clean_ += clean_count(TRY(get(segment)));
+  }
+  fence_ = first;
+  return {};
+}
+
+Result<uint64_t> Sufile::available() const {
+  const uint64_t clean = std::min(TRY(header()).sh_ncleansegs.get(), geometry_.segment_count);
+  return clean - std::min(clean, fence_ ? fenced_clean_ : 0);
+}
+
+Result<> Sufile::resize(uint64_t segment_count) {
+  for (SegmentNumber segment{segment_count}; raw(segment) < geometry_.segment_count; ++segment) {
+    if (TRY(get(segment)).su_flags != 0) TRY(set(segment, {}));
+  }
+  TRY(file_.remove_from(segment_usage_slot(geometry_, SegmentNumber{segment_count - 1}).block + 1));
+  TRY(edit_header())->sh_ncleansegs += segment_count - geometry_.segment_count;
+  return {};
+}
+
+Result<bool> Sufile::has_entry(SegmentNumber segment) const {
+  return TRY(file_.pointer(segment_usage_slot(geometry_, segment).block)) != Pointer{};
 }
 
 }  // namespace nilsim::engine

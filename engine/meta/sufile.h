@@ -33,12 +33,31 @@ class Sufile {
   Result<> free(SegmentNumber segment);
   void release_freed() { freed_.clear(); }
 
+  // allocate() looks in [first, end) before anywhere else.
+  void prefer(SegmentNumber first, SegmentNumber end) { preferred_ = {first, end}; }
+
+  // allocate() takes nothing from `first` on, until unfence().
+  Result<> fence(SegmentNumber first);
+  void unfence() { fence_.reset(); }
+
+  // The clean segments that allocate() may take.
+  Result<uint64_t> available() const;
+
+  // Counts segments in or out. Call it before the geometry changes; none that go may hold data.
+  Result<> resize(uint64_t segment_count);
+
+  // Whether the segment's entry is in a block that exists. If not, it was never written.
+  Result<bool> has_entry(SegmentNumber segment) const;
+
  private:
   Result<format::SufileHeader*> edit_header();
 
   const format::Geometry& geometry_;
   BlockFile file_;
   std::set<SegmentNumber> freed_;
+  std::pair<SegmentNumber, SegmentNumber> preferred_{SegmentNumber{0}, SegmentNumber{UINT64_MAX}};
+  std::optional<SegmentNumber> fence_;
+  uint64_t fenced_clean_ = 0;
 };
 
 }  // namespace nilsim::engine
