@@ -43,6 +43,11 @@ Result<double> parse_duration(const std::string& word) {
   return fail(EINVAL, fmt::format("'{}' is not a time, such as 30s, 5m or 1h", word));
 }
 
+Result<workload::MountChange> parse_mount_options(const std::string& word) {
+  return workload::parse_mount_change(word).map_error(
+      [](const std::string& why) { return Error{EINVAL, why}; });
+}
+
 // An option that has one possible value.
 Option only(std::string names, const std::string& accepted, std::string help) {
   return {std::move(names), accepted, std::move(help), Option::Arity::kOne,
@@ -68,9 +73,8 @@ struct RunArguments {
 
 Result<Exit> run(RunArguments& arguments, const std::string& program) {
   scenario::CampaignOptions& options = arguments.campaign;
-  const scenario::GeometryChoice& geometry = options.geometry;
-  if (options.image &&
-      (geometry.block_size || geometry.blocks_per_segment || geometry.size_bytes)) {
+  const scenario::Choices& choices = options.choices;
+  if (options.image && (choices.block_size || choices.blocks_per_segment || choices.size_bytes)) {
     return fail(
         EINVAL,
         "--image brings its own geometry; leave out --size, --block-size and --segment-blocks");
@@ -127,11 +131,13 @@ Command run_command(const std::string& program) {
        {"--workload", "FILE", "Run these operations in place of generated ones",
         Option::Arity::kMany, add_workload},
        value("--size", "BYTES", "The volume's size, such as 8M (from the seed)",
-             options.geometry.size_bytes, size(uint64_t{1} << 44U)),
+             options.choices.size_bytes, size(uint64_t{1} << 44U)),
        value("--block-size", "BYTES", "1024, 2048 or 4096 (from the seed)",
-             options.geometry.block_size, size(UINT32_MAX)),
+             options.choices.block_size, size(UINT32_MAX)),
        value("--segment-blocks", "N", "Blocks in a segment (from the seed)",
-             options.geometry.blocks_per_segment, number(0, 1U << 20U)),
+             options.choices.blocks_per_segment, number(0, 1U << 20U)),
+       value("-o,--mount-options", "a,b", "As mount(8) takes them (from the seed)",
+             options.choices.mount, parse_mount_options),
        value("--bug", "NAME", "Plant one of 'nilsim bugs' in the engine", options.bug,
              scenario::parse_bug),
        flag("--no-reuse", "Read every crash state in full", arguments->no_reuse),

@@ -48,6 +48,8 @@ std::string json(const scenario::CampaignResult& result) {
                 {{"runs_that_wrapped", totals.runs_that_wrapped},
                  {"runs_that_moved_blocks", totals.runs_that_moved_blocks},
                  {"runs_that_filled", totals.runs_that_filled},
+                 {"runs_that_resized", totals.runs_that_resized},
+                 {"runs_that_retired_a_segment", totals.runs_that_retired_a_segment},
                  {"rolled_forward_states", totals.rolled_forward_states}}},
                {"notes", result.notes}});
 }

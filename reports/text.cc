@@ -92,10 +92,10 @@ std::string text(const scenario::CampaignResult& result, std::string_view progra
   out += progress(result) + "\n";
   if (totals.runs > 1) {
     out += fmt::format(
-        "the log wrapped in {}, the cleaner moved live blocks in {}, the volume filled in {}; "
-        "{} rolled forward\n",
-        counted(totals.runs_that_wrapped, "run"), totals.runs_that_moved_blocks,
-        totals.runs_that_filled, counted(totals.rolled_forward_states, "state"));
+        "runs that wrapped the log: {}, moved live blocks: {}, filled: {}, resized: {}, retired a "
+        "segment: {}\n",
+        totals.runs_that_wrapped, totals.runs_that_moved_blocks, totals.runs_that_filled,
+        totals.runs_that_resized, totals.runs_that_retired_a_segment);
   }
   return out + fmt::format("digest {:016x}\n", result.digest);
 }

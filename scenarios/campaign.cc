@@ -82,7 +82,7 @@ class Campaign {
     const uint64_t seed = options_.first_seed + index / runs_per_seed();
     const workload::Workload* given =
         workloads_.empty() ? nullptr : &workloads_[index % runs_per_seed()];
-    Setup setup = Setup::draw(seed, options_.geometry, image_, given ? room_for(*given) : 0);
+    Setup setup = Setup::draw(seed, options_.choices, image_, given ? room_for(*given) : 0);
     setup.mount.bug = options_.bug;
     TRY(setup.check());
     return given ? Case{setup, *given, options_.faults, seed}

@@ -25,7 +25,7 @@ struct CampaignOptions {
   // Otherwise it stops at the first finding, which is the lowest seed's.
   bool keep_going = false;
 
-  GeometryChoice geometry{};
+  Choices choices{};
   std::optional<std::filesystem::path> image{};
 
   // Each is run with each seed, which then draws only the volume and the crash states.

@@ -44,13 +44,10 @@ Parsed<void> assign(T& field, const Result<T>& value) {
   return {};
 }
 
-Parsed<void> parse_order(std::string_view word, Case& into) {
-  constexpr std::array<std::string_view, 2> kNames{"relaxed", "strict"};
-  const std::string name = lower_case(word);
-  if (name != kNames[0] && name != kNames[1])
-    return refuse(workload::unknown_word("order", word, kNames));
-  into.setup.mount.order = name == kNames[0] ? Order::kRelaxed : Order::kStrict;
-  return {};
+Parsed<void> parse_mount_options(std::string_view word, Case& into) {
+  return workload::parse_mount_change(word).map([&](const workload::MountChange& change) {
+    into.setup.mount = with_change(into.setup.mount, change);
+  });
 }
 
 // NOLINTNEXTLINE(bugprone-macro-parentheses): `member` is a path of names
@@ -74,11 +71,8 @@ const auto kSettings = std::to_array<Setting>({
     number<FIELD(setup.mkfs.dirty_block_limit), UINT32_MAX>("dirty-block-limit", true),
     number<FIELD(setup.mkfs.crc_seed), UINT32_MAX>("crc-seed", true),
     number<FIELD(setup.start_seconds), uint64_t{1} << 48U>("start-time"),
-    {"order",
-     [](const Case& from) {
-       return std::string(from.setup.mount.order == Order::kStrict ? "strict" : "relaxed");
-     },
-     parse_order},
+    {"mount-options", [](const Case& from) { return to_text(as_change(from.setup.mount)); },
+     parse_mount_options},
     number<FIELD(setup.mount.protection_seconds), UINT32_MAX>("protection-seconds"),
     number<FIELD(setup.mount.cache_blocks), UINT32_MAX>("cache-blocks"),
 });

@@ -83,7 +83,7 @@ std::optional<Violation> CrashJudge::judge_recovery(const CrashPlan& plan, const
     });
   };
   std::optional<Violation> violation =
-      judge_tree(execution_, plan, {*seen.tree, seen.snapshots(), list});
+      judge_tree(execution_, plan, {*seen.tree, seen.snapshots(), list, seen.segments});
   return violation ? violation : judge_checkpoints(plan, recovery, crashed);
 }
 

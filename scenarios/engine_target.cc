@@ -1,8 +1,7 @@
 #include "scenarios/engine_target.h"
 
-#include <sys/stat.h>
-
-#include "scenarios/tree_reader.h"
+#include "scenarios/queries.h"
+#include "scenarios/setup.h"
 
 namespace nilsim::scenario {
 namespace {
@@ -19,19 +18,36 @@ Result<> without_value(const Result<T>& result) {
 
 }  // namespace
 
-Result<EngineTarget> EngineTarget::mount(BlockDevice& device, simdisk::SimClock& clock,
+Result<EngineTarget> EngineTarget::mount(simdisk::SimDisk& disk, simdisk::SimClock& clock,
                                          const MountOptions& options) {
-  return EngineTarget(device, clock, options, TRY(Volume::mount(device, clock, options)));
+  disk.set_write_through(!options.barrier);
+  return EngineTarget(disk, clock, TRY(Volume::mount(disk, clock, options)));
 }
 
 Result<model::Outcome> EngineTarget::apply(const Operation& operation) {
   clock_->advance_nanoseconds(kNanosecondsPerOperation);
-  const bool only_looks = operation.kind == Kind::kRead || operation.kind == Kind::kReaddir ||
-                          operation.kind == Kind::kStat;
-  Result<model::Outcome> outcome =
-      only_looks ? inspect(operation) : change(operation).map([] { return model::Outcome{}; });
+  Result<model::Outcome> outcome = dispatch(operation);
   if (outcome) TRY(volume_.tick());
   return outcome;
+}
+
+Result<model::Outcome> EngineTarget::dispatch(const Operation& operation) {
+  switch (operation.kind) {
+    case Kind::kRead:
+    case Kind::kReaddir:
+    case Kind::kFiemap:
+    case Kind::kStat:
+      return query_file(volume_, *disk_, TRY(file(operation.path)), operation);
+    case Kind::kStatfs:
+    case Kind::kListCheckpoints:
+    case Kind::kListSegments:
+      return query_volume(volume_, *disk_, operation.kind);
+    case Kind::kRaiseError:
+      return raise_error();
+    default:
+      TRY(is_on_files(operation.kind) ? change_files(operation) : change_volume(operation));
+      return model::Outcome{};
+  }
 }
 
 Result<InodeNumber> EngineTarget::file(const std::string& path) const {
@@ -47,30 +63,7 @@ CheckpointNumber EngineTarget::checkpoint(const std::string& label) const {
   return found == labels_.end() ? CheckpointNumber{0} : found->second;
 }
 
-Result<model::Outcome> EngineTarget::inspect(const Operation& operation) const {
-  const Tree tree = volume_.tree();
-  const FileStatus status = TRY(tree.stat(TRY(file(operation.path))));
-  if (operation.kind == Kind::kStat) {
-    return model::outcome_of_stat(attributes_of(status),
-                                  S_ISLNK(status.mode) ? TRY(tree.readlink(status.inode)) : "");
-  }
-  if (operation.kind == Kind::kRead) {
-    std::vector<std::byte> bytes(operation.length);
-    bytes.resize(TRY(tree.read(status.inode, operation.offset, bytes)));
-    return model::outcome_of_read(bytes);
-  }
-  // A few at a time, so that resuming is tested too.
-  constexpr size_t kBatch = 7;
-  std::vector<std::string> names;
-  for (uint64_t position = 0;;) {
-    const std::vector<DirectoryEntry> entries = TRY(tree.readdir(status.inode, position, kBatch));
-    if (entries.empty()) return model::outcome_of_readdir(std::move(names));
-    for (const DirectoryEntry& entry : entries) names.push_back(entry.name);
-    position = entries.back().next_position;
-  }
-}
-
-Result<> EngineTarget::change(const Operation& operation) {
+Result<> EngineTarget::change_files(const Operation& operation) {
   const std::string& path = operation.path;
   switch (operation.kind) {
     case Kind::kCreate:
@@ -106,6 +99,20 @@ Result<> EngineTarget::change(const Operation& operation) {
       return volume_.chown(TRY(file(path)), operation.uid, operation.gid);
     case Kind::kUtimes:
       return volume_.utimes(TRY(file(path)), {operation.time.seconds, operation.time.nanoseconds});
+    case Kind::kChattr: {
+      const FileStatus status = TRY(volume_.tree().stat(TRY(file(path))));
+      return volume_.set_flags(status.inode,
+                               (status.flags & ~workload::kAllFlags) | operation.flags);
+    }
+    default:
+      return fail(ENOSYS);
+  }
+}
+
+Result<> EngineTarget::change_volume(const Operation& operation) {
+  const std::string& path = operation.path;
+  const SegmentNumber segment{operation.offset};
+  switch (operation.kind) {
     case Kind::kSync:
       return volume_.sync();
     case Kind::kFsync:
@@ -128,17 +135,33 @@ Result<> EngineTarget::change(const Operation& operation) {
       return snapshots_.erase(operation.label) == 1 ? Result<>() : fail(EINVAL);
     case Kind::kClean:
       return volume_.clean(operation.length);
+    case Kind::kCleanSegment:
+      return without_value(volume_.clean_segments(std::span(&segment, 1)));
+    case Kind::kDefer:
+      return volume_.set_segment_time(segment, clock_->now().seconds);
+    case Kind::kAllocationRange:
+      return volume_.set_allocation_range(operation.offset, operation.length);
+    case Kind::kResize:
+      return volume_.resize(operation.length);
+    case Kind::kTrim:
+      return without_value(volume_.trim(operation.offset, operation.length));
     case Kind::kRemount:
       return remount();
+    case Kind::kMountOptions:
+      return change_mount_options(workload::parse_mount_change(operation.other).value());
+    case Kind::kFreeze:
+      return volume_.freeze();
+    case Kind::kThaw:
+      return volume_.thaw();
+    case Kind::kFailWrite:
+      disk_->fail_write(operation.offset, operation.length);
+      return {};
     case Kind::kClock:
       clock_->step_seconds(operation.time.seconds);
       return {};
-    case Kind::kRead:
-    case Kind::kReaddir:
-    case Kind::kStat:
-      break;
+    default:
+      return fail(ENOSYS);
   }
-  assertion_failed("the operation changes something", __FILE_NAME__, __LINE__);
 }
 
 Result<> EngineTarget::open(const Operation& operation) {
@@ -155,8 +178,7 @@ Result<> EngineTarget::close(const std::string& label) {
 }
 
 Result<> EngineTarget::make_checkpoint(const Operation& operation) {
-  TRY(volume_.sync());
-  const CheckpointNumber number = volume_.latest_checkpoint();
+  const CheckpointNumber number = TRY(volume_.make_checkpoint());
   if (operation.kind == Kind::kSnapshot) TRY(volume_.set_snapshot(number, true));
   labels_[operation.label] = labelled_ = number;
   return {};
@@ -168,13 +190,46 @@ Result<> EngineTarget::unmount() {
   return volume_.unmount();
 }
 
+Result<> EngineTarget::change_mount_options(const workload::MountChange& change) {
+  const MountOptions wanted = with_change(volume_.options(), change);
+  if (!wanted.barrier) disk_->set_write_through(true);
+  Result<> result = volume_.remount(wanted);
+  disk_->set_write_through(!volume_.options().barrier);
+  return result;
+}
+
 Result<> EngineTarget::remount() {
   TRY(unmount());
-  const VolumeStatus last = TRY(status());
-  volume_ = TRY(Volume::mount(*device_, *clock_, options_));
+  return mount_again(TRY(status()), false);
+}
+
+Result<> EngineTarget::mount_again(const VolumeStatus& last, bool clear_error_mark) {
+  MountOptions options = volume_.options();
+  options.clear_error_mark = clear_error_mark;
+  volume_ = TRY(Volume::mount(*disk_, *clock_, options));
   earlier_cleaned_segments_ = last.cleaned_segments;
   earlier_moved_blocks_ = last.moved_blocks;
   return {};
+}
+
+// Does what an administrator would next, so that the run can go on: mounts again, as after an fsck.
+Result<model::Outcome> EngineTarget::raise_error() {
+  TRY(volume_.make_checkpoint());
+  VolumeStatus last = TRY(status());
+  TRY(volume_.raise_error());
+  const Result<VolumeStatus> after = volume_.status();
+  workload::Errors reaction = workload::Errors::kPanic;
+  if (after)
+    reaction =
+        after->is_writable ? workload::Errors::kContinue : workload::Errors::kRemountReadOnly;
+
+  const Result<> unmounted = unmount();
+  if (reaction == workload::Errors::kContinue) {
+    TRY(unmounted);
+    last = TRY(status());
+  }
+  TRY(mount_again(last, true));
+  return model::outcome_of_error(reaction, volume_.recovery().had_error_mark);
 }
 
 Result<VolumeStatus> EngineTarget::status() const {

@@ -5,14 +5,16 @@
 #include "engine/fs/volume.h"
 #include "oracles/model/outcome.h"
 #include "simdisk/sim_clock.h"
+#include "simdisk/sim_disk.h"
 
 namespace nilsim::scenario {
 
-// Carries out workload operations on the engine.
+// Carries out workload operations on the engine. With nobarrier the engine promises nothing on a
+// disk with a volatile cache, so the disk's cache is off for as long as barriers are.
 class EngineTarget {
  public:
-  // The device and clock must outlive the target.
-  static Result<EngineTarget> mount(BlockDevice& device, simdisk::SimClock& clock,
+  // The disk and clock must outlive the target.
+  static Result<EngineTarget> mount(simdisk::SimDisk& disk, simdisk::SimClock& clock,
                                     const MountOptions& options);
 
   // Moves the clock on a little, so that no two operations leave the same time, and lets the commit
@@ -31,24 +33,28 @@ class EngineTarget {
   Result<VolumeStatus> status() const;
 
  private:
-  EngineTarget(BlockDevice& device, simdisk::SimClock& clock, MountOptions options, Volume volume)
-      : device_(&device),
+  EngineTarget(simdisk::SimDisk& disk, simdisk::SimClock& clock, Volume volume)
+      : disk_(&disk),
         clock_(&clock),
-        options_(std::move(options)),
+
         volume_(std::move(volume)) {}
 
   Result<InodeNumber> file(const std::string& path) const;
   CheckpointNumber checkpoint(const std::string& label) const;
-  Result<model::Outcome> inspect(const workload::Operation& operation) const;
-  Result<> change(const workload::Operation& operation);
+  Result<model::Outcome> dispatch(const workload::Operation& operation);
+  Result<> change_files(const workload::Operation& operation);
+  Result<> change_volume(const workload::Operation& operation);
   Result<> open(const workload::Operation& operation);
   Result<> close(const std::string& label);
   Result<> make_checkpoint(const workload::Operation& operation);
+  Result<> change_mount_options(const workload::MountChange& change);
   Result<> remount();
+  Result<> mount_again(const VolumeStatus& last, bool clear_error_mark);
+  Result<model::Outcome> raise_error();
 
-  BlockDevice* device_;
+  simdisk::SimDisk* disk_;
   simdisk::SimClock* clock_;
-  MountOptions options_;
+
   Volume volume_;
   std::map<std::string, InodeNumber> handles_;
   std::map<std::string, CheckpointNumber> labels_;

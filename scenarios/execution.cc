@@ -100,7 +100,8 @@ Execution::Verdict Execution::judge_outcome(const Operation& operation,
   const model::Effect effect = model_.apply(operation, context());
   history_->record(model_, effect);
   if (outcome == effect.outcome) {
-    if (operation.kind != Kind::kCheckpoint && operation.kind != Kind::kSnapshot)
+    if (outcome.error != 0 ||
+        (operation.kind != Kind::kCheckpoint && operation.kind != Kind::kSnapshot))
       return std::nullopt;
     return check_checkpoint(volume().open_checkpoint(target_->labelled()), raw(target_->labelled()),
                             {.before = model_.state(), .after = model_.state()});
@@ -116,8 +117,12 @@ Execution::Verdict Execution::judge_outcome(const Operation& operation,
 Execution::Verdict Execution::check_volume(const Operation& operation) {
   const Result<VolumeStatus> status = target_->status();
   if (!status) return unreadable(Invariant::kResult, "the segment usage", status.error());
-  if (status->head_segment < head_segment_) totals_.runs_that_wrapped = 1;
-  head_segment_ = status->head_segment;
+  if (std::exchange(head_segment_, status->head_segment) != status->head_segment &&
+      !past_heads_.insert(status->head_segment).second)
+    totals_.runs_that_wrapped = 1;
+  if (disk_->failed_writes() > 0) totals_.runs_that_retired_a_segment = 1;
+  if (status->segments != std::exchange(segments_, status->segments) && model_.step() > 0)
+    totals_.runs_that_resized = 1;
   if (status->moved_blocks > 0) totals_.runs_that_moved_blocks = 1;
   const bool has_cleaned = status->cleaned_segments != cleaned_segments_;
   cleaned_segments_ = status->cleaned_segments;

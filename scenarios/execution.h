@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "oracles/model/history.h"
 #include "scenarios/engine_target.h"
 #include "scenarios/results.h"
@@ -61,6 +63,8 @@ class Execution {
   uint64_t digest_ = 0;
   uint64_t cleaned_segments_ = 0;
   SegmentNumber head_segment_{};
+  std::set<SegmentNumber> past_heads_;
+  uint64_t segments_ = 0;
   uint64_t steps_since_tree_check_ = 0;
 };
 

@@ -14,7 +14,7 @@ std::vector<uint64_t> Observation::snapshots() const {
 
 Result<Observation> observe(const Volume& volume, bool reuse) {
   CheckpointReader reader(reuse);
-  Observation observation{reader.digest(volume.tree())};
+  Observation observation{reader.digest(volume.tree()), TRY(volume.status()).segments};
   const std::vector<CheckpointInfo> listed = TRY(volume.checkpoints());
   for (const CheckpointInfo& info : listed) observation.checkpoints.push_back({info});
   for (size_t i = 0; i < listed.size(); ++i) {

@@ -12,6 +12,7 @@ struct ObservedCheckpoint {
 
 struct Observation {
   Result<uint64_t> tree;
+  uint64_t segments = 0;
   std::vector<ObservedCheckpoint> checkpoints{};
 
   std::vector<uint64_t> snapshots() const;

@@ -14,9 +14,11 @@ struct Totals {
   uint64_t operations = 0;
   uint64_t crash_states = 0;  // distinct disk contents that recovery ran on
   uint64_t rolled_forward_states = 0;
-  uint64_t runs_that_wrapped = 0;  // the log went round the disk
+  uint64_t runs_that_wrapped = 0;  // the log came back to a segment
   uint64_t runs_that_moved_blocks = 0;
   uint64_t runs_that_filled = 0;  // an operation got ENOSPC
+  uint64_t runs_that_resized = 0;
+  uint64_t runs_that_retired_a_segment = 0;
 
   Totals& operator+=(const Totals& other) {
     runs += other.runs;
@@ -26,6 +28,8 @@ struct Totals {
     runs_that_wrapped += other.runs_that_wrapped;
     runs_that_moved_blocks += other.runs_that_moved_blocks;
     runs_that_filled += other.runs_that_filled;
+    runs_that_resized += other.runs_that_resized;
+    runs_that_retired_a_segment += other.runs_that_retired_a_segment;
     return *this;
   }
 };

@@ -1,7 +1,6 @@
 #include "scenarios/setup.h"
 
 #include "engine/format/geometry.h"
-#include "engine/format/superblock.h"
 #include "scenarios/start_image.h"
 
 namespace nilsim::scenario {
@@ -12,21 +11,24 @@ constexpr uint64_t kMebibyte = uint64_t{1} << 20U;
 // mkfs accepts no fewer.
 constexpr uint64_t kFewestSegments = 16;
 
+// In the order of workload::Errors.
+constexpr std::array kReactions{OnError::kContinue, OnError::kRemountReadOnly, OnError::kPanic};
+
 }  // namespace
 
-Setup Setup::draw(uint64_t seed, const GeometryChoice& choice,
-                  std::shared_ptr<const StartImage> image, uint64_t room_bytes) {
+Setup Setup::draw(uint64_t seed, const Choices& choices, std::shared_ptr<const StartImage> image,
+                  uint64_t room_bytes) {
   workload::Random random(seed, workload::Stream::kGeometry);
   Setup setup{std::move(image)};
   MkfsOptions& mkfs = setup.mkfs;
-  mkfs.block_size = choice.block_size.value_or(random.pick({1024, 2048, 4096}));
+  mkfs.block_size = choices.block_size.value_or(random.pick({1024, 2048, 4096}));
   // Short segments on small volumes, so that logs often cross segments and soon go round.
   uint32_t segment_blocks = random.pick({16, 16, 16, 16, 32, 32, 64, 128});
-  while (choice.size_bytes && segment_blocks > format::kMinBlocksPerSegment &&
-         (kFewestSegments * segment_blocks + 4) * mkfs.block_size > *choice.size_bytes) {
+  while (choices.size_bytes && segment_blocks > format::kMinBlocksPerSegment &&
+         (kFewestSegments * segment_blocks + 4) * mkfs.block_size > *choices.size_bytes) {
     segment_blocks /= 2;
   }
-  mkfs.blocks_per_segment = choice.blocks_per_segment.value_or(segment_blocks);
+  mkfs.blocks_per_segment = choices.blocks_per_segment.value_or(segment_blocks);
   mkfs.reserved_percent = random.pick({1, 5, 5, 20});
   mkfs.commit_seconds = random.pick({0, 0, 1, 30});
   mkfs.dirty_block_limit = random.pick({0, 0, 24, 100});
@@ -40,10 +42,15 @@ Setup Setup::draw(uint64_t seed, const GeometryChoice& choice,
                 room_bytes == 0 ? 0 : kFewestSegments + 3 * (room_bytes / segment_bytes)});
   // The tail holds the second superblock, and need not be a whole number of blocks.
   const uint64_t tail = random.pick({4096, 4096, 8192, 4096 + 1536});
-  setup.size_bytes = choice.size_bytes.value_or(segments * segment_bytes + tail);
+  setup.size_bytes = choices.size_bytes.value_or(segments * segment_bytes + tail);
 
   setup.mount.order = random.one_in(5) ? Order::kStrict : Order::kRelaxed;
   setup.mount.protection_seconds = random.pick({0, 0, 0, 0, 2, 5, 60});
+  setup.mount.barrier = !random.one_in(10);
+  setup.mount.discard = random.one_in(4);
+  setup.mount.errors =
+      random.pick({OnError::kContinue, OnError::kRemountReadOnly, OnError::kPanic});
+  setup.mount = with_change(setup.mount, choices.mount);
   setup.mount.cache_blocks = random.pick({8, 64, 8192});
   setup.start_seconds += static_cast<int64_t>(random.below(10'000'000));
   if (setup.image)
@@ -54,21 +61,30 @@ Setup Setup::draw(uint64_t seed, const GeometryChoice& choice,
 Result<> Setup::check() const { return image ? Result<>() : check_mkfs(size_bytes, mkfs); }
 
 model::Rules Setup::rules() const {
-  model::Rules rules{{}, mount.order == Order::kStrict, mount.protection_seconds};
-  if (image) {
-    rules.shape = image->shape();
-    return rules;
-  }
-  const format::Geometry geometry{.segment_count = format::secondary_superblock_offset(size_bytes) /
-                                                   mkfs.block_size / mkfs.blocks_per_segment,
-                                  .reserved_percent = mkfs.reserved_percent};
-  rules.shape = {mkfs.block_size, mkfs.blocks_per_segment, geometry.segment_count,
-                 geometry.reserved_segments()};
-  return rules;
+  workload::Shape shape{mkfs.block_size, mkfs.blocks_per_segment, 0, mkfs.reserved_percent,
+                        size_bytes};
+  shape.segments = shape.segments_in(size_bytes);
+  return {image ? image->shape() : shape, mount.order == Order::kStrict, mount.protection_seconds,
+          *as_change(mount).errors, mount.read_only};
 }
 
 model::Origin Setup::origin() const {
   return image ? image->origin() : model::Origin::empty({start_seconds});
+}
+
+MountOptions with_change(MountOptions options, const workload::MountChange& change) {
+  options.read_only = change.read_only.value_or(options.read_only);
+  options.barrier = change.barrier.value_or(options.barrier);
+  options.discard = change.discard.value_or(options.discard);
+  if (change.strict) options.order = *change.strict ? Order::kStrict : Order::kRelaxed;
+  if (change.errors) options.errors = kReactions.at(static_cast<size_t>(*change.errors));
+  return options;
+}
+
+workload::MountChange as_change(const MountOptions& options) {
+  return {options.read_only, options.barrier, options.discard, options.order == Order::kStrict,
+          static_cast<workload::Errors>(std::ranges::find(kReactions, options.errors) -
+                                        kReactions.begin())};
 }
 
 }  // namespace nilsim::scenario

@@ -11,11 +11,12 @@ namespace nilsim::scenario {
 
 class StartImage;
 
-// Sizes that the user fixes; a seed draws the rest.
-struct GeometryChoice {
+// What the user fixes; a seed draws the rest.
+struct Choices {
   std::optional<uint32_t> block_size{};
   std::optional<uint32_t> blocks_per_segment{};
   std::optional<uint64_t> size_bytes{};
+  workload::MountChange mount{};
 };
 
 struct Setup {
@@ -28,7 +29,7 @@ struct Setup {
   int64_t start_seconds = 1'700'000'000;
 
   // `room_bytes` is how much the workload is known to write; the volume is made to hold it.
-  static Setup draw(uint64_t seed, const GeometryChoice& choice = {},
+  static Setup draw(uint64_t seed, const Choices& choices = {},
                     std::shared_ptr<const StartImage> image = {}, uint64_t room_bytes = 0);
 
   // EINVAL, with the reason, if no volume can be made so.
@@ -37,5 +38,10 @@ struct Setup {
   model::Rules rules() const;
   model::Origin origin() const;
 };
+
+MountOptions with_change(MountOptions options, const workload::MountChange& change);
+
+// Sets every option that a MountChange has.
+workload::MountChange as_change(const MountOptions& options);
 
 }  // namespace nilsim::scenario

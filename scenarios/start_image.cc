@@ -71,8 +71,8 @@ Result<std::shared_ptr<const StartImage>> StartImage::load(const std::filesystem
 Result<> StartImage::read() {
   const Volume& volume = image_->volume();
   const VolumeStatus status = TRY(volume.status());
-  shape_ = {status.block_size, status.blocks_per_segment, status.segments,
-            status.reserved_segments};
+  shape_ = {status.block_size, status.blocks_per_segment, status.segments, status.reserved_percent,
+            device().size_bytes()};
   origin_.state = std::make_shared<const model::State>(TRY(read_files(volume.tree())));
   origin_.state->digest();
 

@@ -40,7 +40,8 @@ model::Attributes attributes_of(const FileStatus& status) {
           .minor = status.device.minor,
           .size = S_ISREG(status.mode) || S_ISLNK(status.mode) ? status.size : 0,
           .modified = {status.modified.seconds, status.modified.nanoseconds},
-          .changed = {status.changed.seconds, status.changed.nanoseconds}};
+          .changed = {status.changed.seconds, status.changed.nanoseconds},
+          .flags = status.flags & workload::kAllFlags};
 }
 
 Result<model::Listing> read_listing(const Tree& tree, model::Detail detail) {

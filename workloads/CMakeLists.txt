@@ -1,4 +1,5 @@
 nilsim_library(workloads
-  SOURCES arguments.cc generator.cc operation.cc style.cc text.cc workload_text.cc
+  SOURCES arguments.cc drawer_files.cc drawer_volume.cc generator.cc mount_change.cc
+          operation.cc style.cc text.cc workload_text.cc
   USES tl::expected
   PRIVATE Boost::headers)

@@ -7,6 +7,8 @@
 
 #include <fmt/core.h>
 
+#include "workloads/mount_change.h"
+
 namespace nilsim::workload {
 namespace {
 
@@ -15,6 +17,23 @@ constexpr uint32_t kPermissions = 07777;
 
 constexpr std::array<std::string_view, 4> kNodeNames{"fifo", "socket", "char", "block"};
 constexpr std::array<uint32_t, 4> kNodeTypes{S_IFIFO, S_IFSOCK, S_IFCHR, S_IFBLK};
+
+constexpr std::string_view kFlagLetters = "SiaD";
+constexpr std::array kFlagValues{kSyncFlag, kImmutableFlag, kAppendFlag, kDirectorySyncFlag};
+
+Parsed<void> parse_flags(std::string_view word, Operation& operation) {
+  for (const char letter : word == "-" ? "" : word) {
+    const size_t index = kFlagLetters.find(letter);
+    if (index == std::string_view::npos)
+      return refuse("write all the flags to have, from S, i, a and D, or - for none");
+    operation.flags |= kFlagValues.at(index);
+  }
+  return {};
+}
+
+Parsed<std::string> parse_options(std::string_view word) {
+  return parse_mount_change(word).map([](const MountChange& change) { return to_text(change); });
+}
 
 Parsed<std::string> parse_path(std::string_view word) {
   if (word.starts_with('@')) return refuse("a path is needed here, not an open file");
@@ -78,6 +97,14 @@ constexpr Argument number(std::string_view name) {
 
 }  // namespace
 
+std::string flag_letters(uint32_t flags) {
+  std::string letters;
+  for (size_t i = 0; i < kFlagValues.size(); ++i) {
+    if ((flags & kFlagValues.at(i)) != 0) letters += kFlagLetters[i];
+  }
+  return letters.empty() ? "-" : letters;
+}
+
 namespace argument {
 
 constexpr Argument kPath = text<&Operation::path, parse_path>("PATH");
@@ -95,10 +122,21 @@ constexpr Argument kLength = number<&Operation::length, kMaxTransferBytes, true>
 constexpr Argument kSize = number<&Operation::length, INT64_MAX, true>("SIZE");
 constexpr Argument kCount = number<&Operation::length, UINT32_MAX>("COUNT");
 constexpr Argument kFill = number<&Operation::fill, UINT64_MAX>("FILL");
+constexpr Argument kSegment = number<&Operation::offset, UINT32_MAX>("SEGMENT");
+constexpr Argument kLow = number<&Operation::offset, INT64_MAX, true>("LOW");
+constexpr Argument kHigh = number<&Operation::length, INT64_MAX, true>("HIGH");
+constexpr Argument kSkipped = number<&Operation::offset, UINT32_MAX>("SKIPPED");
+constexpr Argument kKept = number<&Operation::length, UINT32_MAX>("KEPT");
 constexpr Argument kMajor = number<&Operation::major, 0xFFF>("MAJOR");
 constexpr Argument kMinor = number<&Operation::minor, 0xFFFFF>("MINOR");
 constexpr Argument kUid = number<&Operation::uid, UINT32_MAX - 1>("UID");
 constexpr Argument kGid = number<&Operation::gid, UINT32_MAX - 1>("GID");
+
+constexpr Argument kFlags{"FLAGS", parse_flags,
+                          [](const Operation& operation) { return flag_letters(operation.flags); }};
+
+constexpr Argument kOptions{"OPTIONS", text<&Operation::other, parse_options>("").parse,
+                            [](const Operation& operation) { return operation.other; }};
 
 constexpr Argument kMode{"MODE",
                          [](std::string_view word, Operation& operation) {

@@ -14,8 +14,10 @@ struct Argument {
 
 namespace argument {
 extern const Argument kPath, kFile, kNewPath, kTarget, kHandle, kLabel;
-extern const Argument kOffset, kLength, kSize, kCount, kFill;
-extern const Argument kMode, kNodeType, kMajor, kMinor, kUid, kGid, kTime, kSeconds;
+extern const Argument kOffset, kLength, kSize, kCount, kFill, kSegment, kLow, kHigh, kSkipped,
+    kKept;
+extern const Argument kMode, kNodeType, kMajor, kMinor, kUid, kGid, kTime, kSeconds, kFlags,
+    kOptions;
 }  // namespace argument
 
 }  // namespace nilsim::workload

@@ -1,6 +1,9 @@
 // Draws operations that suit the present state of a file system, and that favour its boundaries.
 #pragma once
 
+#include <algorithm>
+#include <optional>
+
 #include "workloads/operation.h"
 #include "workloads/random.h"
 
@@ -11,10 +14,20 @@ struct Shape {
   uint64_t block_size = 4096;
   uint64_t blocks_per_segment = 16;
   uint64_t segments = 32;
-  uint64_t reserved_segments = 8;
+  uint64_t reserved_percent = 5;
+  uint64_t device_bytes = (uint64_t{2} << 20U) + 4096;
 
+  uint64_t segment_bytes() const { return block_size * blocks_per_segment; }
+  uint64_t reserved_segments() const {
+    return std::max<uint64_t>(8, (segments * reserved_percent + 99) / 100);
+  }
   uint64_t usable_blocks() const {
-    return segments > reserved_segments ? (segments - reserved_segments) * blocks_per_segment : 0;
+    return (segments - std::min(segments, reserved_segments())) * blocks_per_segment;
+  }
+
+  // The last whole 4 KiB of a volume is not for segments.
+  uint64_t segments_in(uint64_t bytes) const {
+    return bytes < 4096 ? 0 : (bytes / 4096 - 1) * 4096 / segment_bytes();
   }
 };
 
@@ -35,6 +48,10 @@ struct World {
   std::vector<std::string> others;       // links and nodes
   std::vector<File> open_files;
   std::vector<Checkpoint> checkpoints;
+  std::vector<std::string> locked;  // immutable or append-only
+  Shape shape;
+  bool is_frozen = false;
+  bool is_read_only = false;
   uint64_t held_blocks = 0;  // by files and snapshots
 };
 
@@ -52,7 +69,10 @@ struct Style {
 };
 
 // `previous` is the operation before, or null: a sync is most telling straight after a change.
-Operation next_operation(Random& random, const Shape& shape, const Style& style, const World& world,
+Operation next_operation(Random& random, const Style& style, const World& world,
                          const Operation* previous);
+
+// An operation that lifts something that refuses changes: a freeze, a read-only mount, or a flag.
+std::optional<Operation> next_unlock(const World& world);
 
 }  // namespace nilsim::workload

@@ -12,6 +12,7 @@
 namespace nilsim::workload {
 
 enum class Kind {
+  // On files.
   kCreate,
   kMkdir,
   kMknod,
@@ -27,9 +28,13 @@ enum class Kind {
   kChmod,
   kChown,
   kUtimes,
+  kChattr,
   kRead,
   kReaddir,
+  kFiemap,
   kStat,
+
+  // On the volume.
   kSync,
   kFsync,
   kFdatasync,
@@ -41,9 +46,36 @@ enum class Kind {
   kMountSnapshot,
   kUnmountSnapshot,
   kClean,
+  kCleanSegment,
+  kDefer,
+  kAllocationRange,
+  kResize,
+  kTrim,
+  kStatfs,
+  kListCheckpoints,
+  kListSegments,
   kRemount,
+  kMountOptions,
+  kFreeze,
+  kThaw,
+  kRaiseError,
+
+  // On the world around it.
+  kFailWrite,
   kClock,
 };
+
+constexpr bool is_on_files(Kind kind) { return kind <= Kind::kStat; }
+
+// The inode flags that a file system acts on, with Linux's values.
+constexpr uint32_t kSyncFlag = 0x8;
+constexpr uint32_t kImmutableFlag = 0x10;
+constexpr uint32_t kAppendFlag = 0x20;
+constexpr uint32_t kDirectorySyncFlag = 0x10000;
+constexpr uint32_t kAllFlags = kSyncFlag | kImmutableFlag | kAppendFlag | kDirectorySyncFlag;
+
+// As chattr(1) writes them, or "-".
+std::string flag_letters(uint32_t flags);
 
 struct Time {
   int64_t seconds = 0;
@@ -62,10 +94,10 @@ struct Operation {
   // From the root, with a leading slash and no ".", ".." or empty component. Where a file is meant
   // rather than a name, "@" and a label stands for an open file.
   std::string path{};
-  std::string other{};  // a second path, or a symbolic link's target
+  std::string other{};  // a second path, a symbolic link's target, or mount options
   std::string label{};  // of an open file or a checkpoint
 
-  uint64_t offset = 0;
+  uint64_t offset = 0;  // also a segment's number
   uint64_t length = 0;  // also a size or a count
   uint64_t fill = 0;    // chooses the bytes of a write; 0 writes zeros
   uint32_t mode = 0;    // with the type bits for kMknod
@@ -74,6 +106,7 @@ struct Operation {
   uint32_t major = 0;
   uint32_t minor = 0;
   Time time{};  // for kClock, the step
+  uint32_t flags = 0;
 
   bool operator==(const Operation&) const = default;
 };

@@ -6,24 +6,22 @@ namespace nilsim::workload {
 
 Style Style::draw(Random& random, const Shape& shape) {
   Style style;
-  style.weights = {
-      {Kind::kCreate, 8},        {Kind::kMkdir, 3},
-      {Kind::kMknod, 1},         {Kind::kSymlink, 2},
-      {Kind::kLink, 2},          {Kind::kRename, 5},
-      {Kind::kUnlink, 4},        {Kind::kRmdir, 2},
-      {Kind::kOpen, 3},          {Kind::kClose, 2},
-      {Kind::kWrite, 32},        {Kind::kTruncate, 6},
-      {Kind::kChmod, 2},         {Kind::kChown, 1},
-      {Kind::kUtimes, 1},        {Kind::kRead, 3},
-      {Kind::kReaddir, 1},       {Kind::kStat, 1},
-      {Kind::kSync, 6},          {Kind::kFsync, 6},
-      {Kind::kFdatasync, 4},     {Kind::kCheckpoint, 2},
-      {Kind::kSnapshot, 2},      {Kind::kPin, 1},
-      {Kind::kUnpin, 2},         {Kind::kDeleteCheckpoint, 1},
-      {Kind::kMountSnapshot, 1}, {Kind::kUnmountSnapshot, 1},
-      {Kind::kClean, 4},         {Kind::kRemount, 1},
-      {Kind::kClock, 4},
+  const auto weigh = [&](uint64_t weight, std::initializer_list<Kind> kinds) {
+    for (const Kind kind : kinds) style.weights.emplace_back(kind, weight);
   };
+  weigh(100, {Kind::kWrite});
+  weigh(20, {Kind::kCreate, Kind::kTruncate, Kind::kSync, Kind::kFsync});
+  weigh(12, {Kind::kRename, Kind::kUnlink, Kind::kFdatasync, Kind::kClean, Kind::kClock});
+  weigh(8, {Kind::kMkdir, Kind::kOpen, Kind::kRead});
+  weigh(6, {Kind::kSymlink, Kind::kLink, Kind::kRmdir, Kind::kClose, Kind::kChmod,
+            Kind::kCheckpoint, Kind::kSnapshot, Kind::kUnpin});
+  weigh(3, {Kind::kMknod, Kind::kChown, Kind::kUtimes, Kind::kChattr, Kind::kReaddir, Kind::kStat,
+            Kind::kPin, Kind::kDeleteCheckpoint, Kind::kMountSnapshot, Kind::kUnmountSnapshot,
+            Kind::kRemount, Kind::kMountOptions});
+  weigh(2,
+        {Kind::kFiemap, Kind::kCleanSegment, Kind::kResize, Kind::kListSegments, Kind::kFailWrite});
+  weigh(1, {Kind::kDefer, Kind::kAllocationRange, Kind::kTrim, Kind::kStatfs,
+            Kind::kListCheckpoints, Kind::kFreeze, Kind::kThaw, Kind::kRaiseError});
   // No two seeds have the same mix, but none lacks a kind altogether.
   for (auto& [kind, weight] : style.weights) weight *= random.pick({1, 2, 2, 2, 4});
 

@@ -140,13 +140,15 @@ Result<> Mount::remount(const MountOptions& options) {
 
 Result<> Mount::freeze() {
   if (access_ == Access::kFrozen) return fail(EBUSY);
-  return stop_writing(Access::kFrozen);
+  if (access_ != Access::kReadOnly) return stop_writing(Access::kFrozen);
+  access_ = Access::kFrozen;
+  return {};
 }
 
 Result<> Mount::thaw() {
   if (access_ != Access::kFrozen) return fail(EINVAL);
-  access_ = Access::kWritable;
-  TRY(write([&] { return committer_->publish(false); }));
+  access_ = options_.read_only ? Access::kReadOnly : Access::kWritable;
+  TRY(write_pending([&] { return committer_->publish(false); }));
   return destroy_orphans();
 }
 

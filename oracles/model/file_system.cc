@@ -16,9 +16,23 @@ using OrErrno = FileSystem::OrErrno<T>;
 
 }  // namespace
 
-Outcome FileSystem::apply(const Operation& operation, Step step, Time now) {
+FileSystem::Applied FileSystem::apply(const Operation& operation, Step step, Time now,
+                                      int refusal) {
   step_ = step;
   now_ = now;
+  refusal_ = refusal;
+  applied_ = {};
+  applied_.outcome = dispatch(operation);
+  return applied_;
+}
+
+OrErrno<void> FileSystem::may_change(NodeId id, uint32_t flags) const {
+  if (refusal_ != 0) return tl::unexpected(refusal_);
+  if ((files_.at(id).attributes.flags & flags) != 0) return tl::unexpected(EPERM);
+  return {};
+}
+
+Outcome FileSystem::dispatch(const Operation& operation) {
   const auto done = [](const OrErrno<void>& result) {
     return Outcome{result ? 0 : result.error()};
   };
@@ -46,6 +60,7 @@ Outcome FileSystem::apply(const Operation& operation, Step step, Time now) {
     case Kind::kChmod:
     case Kind::kChown:
     case Kind::kUtimes:
+    case Kind::kChattr:
       return done(set_attributes(operation));
     default:
       const OrErrno<Outcome> seen = inspect(operation);
@@ -83,6 +98,8 @@ void FileSystem::close_all() {
 OrErrno<void> FileSystem::write(const Operation& operation) {
   NILSIM_LET(id, open_file(operation.path));
   if (is_directory(id)) return tl::unexpected(EISDIR);
+  const bool appends = operation.offset == files_.at(id).attributes.size;
+  NILSIM_CHECK(may_change(id, appends ? workload::kImmutableFlag : kLockingFlags));
   const uint64_t end = operation.offset + operation.length;
   if (end > INT64_MAX) return tl::unexpected(EINVAL);
   if (operation.length == 0) return {};
@@ -95,6 +112,7 @@ OrErrno<void> FileSystem::write(const Operation& operation) {
   node.contents = contents;
   node.attributes.modified = now_;
   node.written_at = step_;
+  if ((node.attributes.flags & workload::kSyncFlag) != 0) applied_.syncs_data_of = id;
   if (end > node.attributes.size) {
     node.attributes.size = end;
     node.reshaped_at = step_;
@@ -107,7 +125,9 @@ OrErrno<void> FileSystem::truncate(const Operation& operation) {
   const uint32_t mode = files_.at(id).attributes.mode;
   if (S_ISDIR(mode)) return tl::unexpected(EISDIR);
   if (!S_ISREG(mode)) return tl::unexpected(S_ISLNK(mode) ? ELOOP : EINVAL);
+  NILSIM_CHECK(may_change(id, kLockingFlags));
   Node& node = touch(id);
+  applied_.syncs_all = (node.attributes.flags & workload::kSyncFlag) != 0;
   node.attributes.modified = now_;
   if (operation.length == node.attributes.size) return {};
   const auto contents = std::make_shared<Contents>(*node.contents);
@@ -119,12 +139,17 @@ OrErrno<void> FileSystem::truncate(const Operation& operation) {
 }
 
 OrErrno<void> FileSystem::set_attributes(const Operation& operation) {
-  NILSIM_LET(id, find(operation.path));
+  const bool sets_flags = operation.kind == Kind::kChattr;
+  NILSIM_LET(id, sets_flags ? open_file(operation.path) : find(operation.path));
   if (operation.kind == Kind::kChmod && S_ISLNK(files_.at(id).attributes.mode)) {
     return tl::unexpected(EOPNOTSUPP);
   }
+  NILSIM_CHECK(may_change(id, sets_flags ? 0 : kLockingFlags));
   Attributes& attributes = touch(id).attributes;
-  if (operation.kind == Kind::kChmod) {
+  if (sets_flags) {
+    attributes.flags = S_ISDIR(attributes.mode) ? operation.flags
+                                                : operation.flags & ~workload::kDirectorySyncFlag;
+  } else if (operation.kind == Kind::kChmod) {
     attributes.mode = (attributes.mode & S_IFMT) | operation.mode;
   } else if (operation.kind == Kind::kUtimes) {
     attributes.modified = operation.time;
@@ -140,9 +165,12 @@ OrErrno<void> FileSystem::set_attributes(const Operation& operation) {
 }
 
 OrErrno<Outcome> FileSystem::inspect(const Operation& operation) const {
-  NILSIM_LET(id, operation.kind == Kind::kRead ? open_file(operation.path) : find(operation.path));
+  const bool opens = operation.kind == Kind::kRead || operation.kind == Kind::kFiemap;
+  NILSIM_LET(id, opens ? open_file(operation.path) : find(operation.path));
   const Node& node = files_.at(id);
   if (operation.kind == Kind::kStat) return outcome_of_stat(node.attributes, node.target);
+  if (operation.kind == Kind::kFiemap)
+    return node.contents ? outcome_of_fiemap(node.contents->hash()) : Outcome{};
   if (operation.kind == Kind::kReaddir) {
     if (!is_directory(id)) return tl::unexpected(ENOTDIR);
     std::vector<std::string> names;

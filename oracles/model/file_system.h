@@ -9,6 +9,8 @@
 
 namespace nilsim::model {
 
+constexpr uint32_t kLockingFlags = workload::kImmutableFlag | workload::kAppendFlag;
+
 // What Linux does with files, for root with a umask of 0 and with no symbolic link followed. It has
 // no disk, no blocks and no limit on space.
 class FileSystem {
@@ -23,8 +25,16 @@ class FileSystem {
   const Files& files() const { return files_; }
   const std::map<std::string, NodeId>& handles() const { return handles_; }
 
-  // For the operations from kCreate to kStat.
-  Outcome apply(const workload::Operation& operation, Step step, Time now);
+  // What inode flags make an operation sync before it returns.
+  struct Applied {
+    Outcome outcome;
+    bool syncs_all = false;
+    std::optional<NodeId> syncs_data_of{};
+  };
+
+  // For the operations on files. `refusal` is 0, or the errno with which the volume refuses
+  // changes.
+  Applied apply(const workload::Operation& operation, Step step, Time now, int refusal);
 
   // The file or directory that opening `path`, or using the handle, would give.
   OrErrno<NodeId> open_file(const std::string& path) const;
@@ -44,7 +54,13 @@ class FileSystem {
   OrErrno<Place> vacancy(const std::string& path) const;
   bool is_directory(NodeId id) const;
 
+  // The volume's refusal, or EPERM if the node has any of `flags`.
+  OrErrno<void> may_change(NodeId id, uint32_t flags) const;
+  OrErrno<void> may_remove(const Place& place, NodeId id) const;
+  Outcome dispatch(const workload::Operation& operation);
+
   Node& touch(NodeId id);
+  Node& touch_directory(NodeId id);
   void attach(const Place& place, NodeId id);
   void detach(const Place& place);
   void drop_link(NodeId id);
@@ -66,6 +82,8 @@ class FileSystem {
   std::map<std::string, NodeId> handles_;
   Step step_ = 0;
   Time now_;
+  int refusal_ = 0;
+  Applied applied_;
 };
 
 }  // namespace nilsim::model
@@ -77,3 +95,7 @@ class FileSystem {
   if (!name##_or_errno) return tl::unexpected(name##_or_errno.error()); \
   const auto& name = *name##_or_errno
 // NOLINTEND(bugprone-macro-parentheses)
+
+// Returns the error of an OrErrno<void>, if it has one.
+#define NILSIM_CHECK(...) \
+  if (const auto checked = (__VA_ARGS__); !checked) return tl::unexpected(checked.error())

@@ -64,7 +64,13 @@ OrErrno<FileSystem::Place> FileSystem::vacancy(const std::string& path) const {
   NILSIM_LET(place, locate(path));
   NILSIM_LET(occupant, look_in(place));
   if (occupant) return tl::unexpected(EEXIST);
+  NILSIM_CHECK(may_change(place.parent, workload::kImmutableFlag));
   return place;
+}
+
+OrErrno<void> FileSystem::may_remove(const Place& place, NodeId id) const {
+  NILSIM_CHECK(may_change(place.parent, kLockingFlags));
+  return may_change(id, kLockingFlags);
 }
 
 Node& FileSystem::touch(NodeId id) {
@@ -74,10 +80,17 @@ Node& FileSystem::touch(NodeId id) {
   return node;
 }
 
+Node& FileSystem::touch_directory(NodeId id) {
+  Node& directory = touch(id);
+  directory.attributes.modified = now_;
+  directory.reshaped_at = step_;
+  if ((directory.attributes.flags & (workload::kSyncFlag | workload::kDirectorySyncFlag)) != 0)
+    applied_.syncs_all = true;
+  return directory;
+}
+
 void FileSystem::attach(const Place& place, NodeId id) {
-  Node& parent = touch(place.parent);
-  parent.attributes.modified = now_;
-  parent.reshaped_at = step_;
+  Node& parent = touch_directory(place.parent);
   parent.children.emplace(place.name, id);
   if (is_directory(id)) ++parent.attributes.links;
 
@@ -88,9 +101,7 @@ void FileSystem::attach(const Place& place, NodeId id) {
 }
 
 void FileSystem::detach(const Place& place) {
-  Node& parent = touch(place.parent);
-  parent.attributes.modified = now_;
-  parent.reshaped_at = step_;
+  Node& parent = touch_directory(place.parent);
   if (is_directory(parent.children.at(place.name))) --parent.attributes.links;
   parent.children.erase(place.name);
 }
@@ -122,11 +133,13 @@ OrErrno<void> FileSystem::make(const Operation& operation) {
   Attributes& attributes = node.attributes;
   if (operation.kind == Kind::kCreate) {
     attributes.mode |= S_IFREG;
+    attributes.flags = parent.flags & ~workload::kDirectorySyncFlag;
     node.contents = std::make_shared<Contents>();
   } else if (operation.kind == Kind::kMkdir) {
     if (parent.links >= kMostLinks) return tl::unexpected(EMLINK);
     attributes.mode = S_IFDIR | (operation.mode & 01777) | (inherits_group ? S_ISGID : 0);
     attributes.links = 2;
+    attributes.flags = parent.flags;
   } else if (operation.kind == Kind::kSymlink) {
     if (operation.other.size() >= block_size_) return tl::unexpected(ENAMETOOLONG);
     attributes.mode = S_IFLNK | 0777;
@@ -143,6 +156,7 @@ OrErrno<void> FileSystem::make(const Operation& operation) {
 OrErrno<void> FileSystem::link(const Operation& operation) {
   NILSIM_LET(id, find(operation.path));
   NILSIM_LET(place, vacancy(operation.other));
+  NILSIM_CHECK(may_change(id, kLockingFlags));
   if (is_directory(id)) return tl::unexpected(EPERM);
   if (files_.at(id).attributes.links == 0) return tl::unexpected(ENOENT);
   if (files_.at(id).attributes.links >= kMostLinks) return tl::unexpected(EMLINK);
@@ -153,11 +167,13 @@ OrErrno<void> FileSystem::link(const Operation& operation) {
 
 OrErrno<void> FileSystem::remove(const Operation& operation) {
   NILSIM_LET(place, locate(operation.path));
+  if (place.name.empty()) return tl::unexpected(operation.kind == Kind::kUnlink ? EISDIR : EBUSY);
+  NILSIM_CHECK(may_change(kRoot, 0));
   NILSIM_LET(id, find(operation.path));
+  NILSIM_CHECK(may_remove(place, id));
   if (operation.kind == Kind::kUnlink) {
     if (is_directory(id)) return tl::unexpected(EISDIR);
   } else {
-    if (id == kRoot) return tl::unexpected(EBUSY);
     if (!is_directory(id)) return tl::unexpected(ENOTDIR);
     if (!files_.at(id).children.empty()) return tl::unexpected(ENOTEMPTY);
   }
@@ -170,12 +186,15 @@ OrErrno<void> FileSystem::rename(const Operation& operation) {
   NILSIM_LET(from, locate(operation.path));
   NILSIM_LET(to, locate(operation.other));
   if (from.name.empty() || to.name.empty()) return tl::unexpected(EBUSY);
+  NILSIM_CHECK(may_change(kRoot, 0));
   NILSIM_LET(id, find(operation.path));
   NILSIM_LET(victim, look_in(to));
   if (std::ranges::count(to.through, id) > 0) return tl::unexpected(EINVAL);
+  if (victim && std::ranges::count(from.through, *victim) > 0) return tl::unexpected(ENOTEMPTY);
+  if (victim == id) return {};
+  NILSIM_CHECK(may_remove(from, id));
+  NILSIM_CHECK(victim ? may_remove(to, *victim) : may_change(to.parent, workload::kImmutableFlag));
   if (victim) {
-    if (std::ranges::count(from.through, *victim) > 0) return tl::unexpected(ENOTEMPTY);
-    if (*victim == id) return {};
     if (is_directory(id) != is_directory(*victim)) {
       return tl::unexpected(is_directory(id) ? ENOTDIR : EISDIR);
     }

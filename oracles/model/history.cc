@@ -33,7 +33,8 @@ Violation with_differences(Violation violation, const std::vector<Difference>& d
 void History::record(const Model& model, const Effect& effect) {
   if (effect.data_sync) data_syncs_.emplace(moments_.size(), *effect.data_sync);
   const Step durable = moments_.empty() ? 0 : std::max(moments_.back().durable, effect.covers);
-  moments_.push_back({model.state(), model.ledger().snapshots(), durable});
+  moments_.push_back(
+      {model.state(), model.ledger().snapshots(), model.rules().shape.segments, durable});
 }
 
 // Lowers `through` to the last data sync that changes anything, so that equal candidates compare
@@ -74,12 +75,16 @@ std::vector<History::Candidate> History::allowed(Step running) const {
   return candidates;
 }
 
+bool History::matches(Candidate candidate, const Recovered& recovered) const {
+  const Moment& moment = moments_[candidate.prefix];
+  return moment.snapshots == recovered.snapshots &&
+         recovered.segments.value_or(moment.segments) == moment.segments &&
+         state_of(candidate).digest() == recovered.digest;
+}
+
 std::optional<Violation> History::judge(Step running, const Recovered& recovered) const {
   for (const Candidate candidate : allowed(running)) {
-    if (moments_[candidate.prefix].snapshots == recovered.snapshots &&
-        state_of(candidate).digest() == recovered.digest) {
-      return std::nullopt;
-    }
+    if (matches(candidate, recovered)) return std::nullopt;
   }
   return explain(running, recovered);
 }
@@ -97,6 +102,11 @@ Violation History::explain(Step running, const Recovered& recovered) const {
       differences.push_back(
           {describe_snapshots(snapshots), describe_snapshots(recovered.snapshots)});
     }
+    if (const uint64_t segments = moments_[candidate.prefix].segments;
+        recovered.segments.value_or(segments) != segments) {
+      differences.push_back(
+          {fmt::format("{} segments", segments), fmt::format("{} segments", *recovered.segments)});
+    }
     if (nearest && nearest->size() <= differences.size()) continue;
     nearest = std::move(differences);
     nearest_prefix = candidate.prefix;
@@ -105,10 +115,7 @@ Violation History::explain(Step running, const Recovered& recovered) const {
   // A state that was allowed earlier is whole, but has lost something that was synced since.
   for (Step earlier = std::min(running, moments_.size()); earlier-- > 0;) {
     for (const Candidate candidate : allowed(earlier)) {
-      if (moments_[candidate.prefix].snapshots != recovered.snapshots ||
-          state_of(candidate).digest() != recovered.digest) {
-        continue;
-      }
+      if (!matches(candidate, recovered)) continue;
       return with_differences(
           {Invariant::kDurability,
            fmt::format("the volume went back to {}, though operation {} had synced later changes",
@@ -116,9 +123,11 @@ Violation History::explain(Step running, const Recovered& recovered) const {
           *nearest);
     }
   }
-  const bool tree_is_allowed = std::ranges::any_of(
-      candidates, [&](Candidate each) { return state_of(each).digest() == recovered.digest; });
-  if (tree_is_allowed) {
+  const auto matches_but_for_snapshots = [&](Candidate each) {
+    return matches(each,
+                   {recovered.digest, moments_[each.prefix].snapshots, {}, recovered.segments});
+  };
+  if (std::ranges::any_of(candidates, matches_but_for_snapshots)) {
     return with_differences(
         {Invariant::kSnapshot, "the snapshots are not those that go with the tree"}, *nearest);
   }

@@ -16,6 +16,8 @@ struct Recovered {
 
   // Called only to explain a violation.
   std::function<Listing()> list;
+
+  std::optional<uint64_t> segments{};  // the volume's size, if the target can tell
 };
 
 class History {
@@ -26,8 +28,9 @@ class History {
   void record(const Model& model, const Effect& effect);
 
   // The crash came while operation `running` had begun and not returned; past the last, after all.
-  // The tree and the set of snapshots must be the model's after one prefix of the operations, with
-  // the data syncs that followed it laid on top, and the prefix must hold all that was synced.
+  // The tree, the set of snapshots and the size must be the model's after one prefix of the
+  // operations, with the data syncs that followed it laid on top, and the prefix must hold all that
+  // was synced.
   std::optional<Violation> judge(Step running, const Recovered& recovered) const;
 
   // The last operation that was sure to be durable when operation `running` began.
@@ -37,6 +40,7 @@ class History {
   struct Moment {
     StateRef state;
     std::vector<uint64_t> snapshots;
+    uint64_t segments = 0;
     Step durable = 0;  // once this step has returned
   };
 
@@ -55,6 +59,7 @@ class History {
   std::vector<Candidate> allowed(Step running) const;
   Candidate normalised(Step prefix, Step through) const;
   const State& state_of(Candidate candidate) const;
+  bool matches(Candidate candidate, const Recovered& recovered) const;
   Violation explain(Step running, const Recovered& recovered) const;
 
   std::vector<Moment> moments_;

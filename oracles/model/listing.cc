@@ -29,6 +29,7 @@ std::vector<std::string> fields(const Entry& entry) {
           S_ISDIR(a.mode) ? "" : fmt::format("size={}", a.size),
           fmt::format("mtime={}.{:09}", a.modified.seconds, a.modified.nanoseconds),
           fmt::format("ctime={}.{:09}", a.changed.seconds, a.changed.nanoseconds),
+          "flags=" + workload::flag_letters(a.flags),
           is_device ? fmt::format("device={},{}", a.major, a.minor) : "",
           S_ISLNK(a.mode) ? "target=" + escape(entry.target) : "",
           S_ISREG(a.mode) ? fmt::format("contents={:016x}", entry.contents) : ""};
@@ -101,7 +102,7 @@ uint64_t digest(const Listing& listing) {
     const Attributes& a = entry.attributes;
     uint64_t hash = XXH3_64bits(entry.path.data(), entry.path.size());
     for (const uint64_t field : std::initializer_list<uint64_t>{
-             a.mode, a.links, a.uid, a.gid, a.major, a.minor, a.size,
+             a.mode, a.links, a.uid, a.gid, a.major, a.minor, a.size, a.flags,
              static_cast<uint64_t>(a.modified.seconds), a.modified.nanoseconds,
              static_cast<uint64_t>(a.changed.seconds), a.changed.nanoseconds, entry.contents,
              XXH3_64bits(entry.target.data(), entry.target.size())}) {

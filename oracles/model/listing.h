@@ -36,6 +36,7 @@ struct Attributes {
   uint64_t size = 0;  // 0 for a directory, whose size is the file system's own business
   Time modified;
   Time changed;
+  uint32_t flags = 0;  // within workload::kAllFlags
 
   bool operator==(const Attributes&) const = default;
 };

@@ -29,6 +29,9 @@ bool needs_space(Kind kind) {
     case Kind::kChmod:
     case Kind::kChown:
     case Kind::kUtimes:
+    case Kind::kChattr:
+    case Kind::kDefer:
+    case Kind::kResize:
     case Kind::kSnapshot:
     case Kind::kPin:
     case Kind::kUnpin:
@@ -59,58 +62,32 @@ Model::Model(const Rules& rules, const Origin& origin)
 
 Effect Model::apply(const Operation& operation, const Context& context) {
   ++step_;
-  Effect effect;
-  switch (operation.kind) {
-    case Kind::kSync:
-    case Kind::kCheckpoint:
-      effect.covers = step_;
-      break;
-    case Kind::kSnapshot:
-      // Like mkcp -s, it sets the flag after the sync.
-      effect.covers = step_ - 1;
-      break;
-    case Kind::kRemount:
-      file_system_.close_all();
-      ledger_.unmount_all();
-      effect.covers = step_;
-      break;
-    case Kind::kFsync:
-    case Kind::kFdatasync:
-      effect = apply_sync(operation);
-      break;
-    case Kind::kPin:
-    case Kind::kUnpin:
-    case Kind::kDeleteCheckpoint:
-    case Kind::kMountSnapshot:
-    case Kind::kUnmountSnapshot:
-      effect.outcome = ledger_.apply(operation, step_);
-      break;
-    case Kind::kClean:
-    case Kind::kClock:
-      break;
-    default:
-      effect.outcome = file_system_.apply(operation, step_, context.now);
-  }
+  const Effect effect = is_on_files(operation.kind) ? apply_to_files(operation, context.now)
+                                                    : apply_to_volume(operation);
   const StateRef before = state_;
   if (file_system_.files().nodes() != before->files().nodes()) {
     state_ = std::make_shared<const State>(file_system_.files());
   }
   record_checkpoints(before, context);
-  if (makes_checkpoint(operation.kind)) {
+  if (makes_checkpoint(operation.kind) && effect.outcome.error == 0) {
     ledger_.bind(operation.label, context.labelled_checkpoint, operation.kind == Kind::kSnapshot);
   }
   return effect;
 }
 
-Effect Model::apply_sync(const Operation& operation) const {
-  const auto id = file_system_.open_file(operation.path);
-  if (!id) return {{id.error()}};
-  const Node& node = file_system_.files().at(*id);
-  if (operation.kind == Kind::kFsync) return {{}, node.changed_at};
+Effect Model::apply_to_files(const Operation& operation, Time now) {
+  const FileSystem::Applied applied = file_system_.apply(operation, step_, now, refusal());
+  if (applied.syncs_data_of) return sync_file(*applied.syncs_data_of, true);
+  return {applied.outcome, applied.syncs_all ? step_ : 0};
+}
+
+Effect Model::sync_file(NodeId id, bool data_only) const {
+  const Node& node = file_system_.files().at(id);
+  if (!data_only) return {{}, node.changed_at};
   if (rules_.is_strict || node.written_at <= node.reshaped_at) {
     return {{}, std::max(node.reshaped_at, node.written_at)};
   }
-  return {{}, node.reshaped_at, DataSync{*id, node.contents, node.reshaped_at, node.written_at}};
+  return {{}, node.reshaped_at, DataSync{id, node.contents, node.reshaped_at, node.written_at}};
 }
 
 void Model::record_checkpoints(const StateRef& before, const Context& context) {
@@ -150,13 +127,15 @@ uint64_t Model::held_blocks(std::optional<int64_t> now_seconds) const {
 bool Model::may_lack_space(const Operation& operation, const Context& context) const {
   if (!needs_space(operation.kind)) return false;
   const Context granted{context.now, context.latest_checkpoint, context.latest_checkpoint};
-  if (Model(*this).apply(operation, granted).outcome.error != 0) return false;
+  Model accepted(*this);
+  if (accepted.apply(operation, granted).outcome.error != 0) return false;
+  const workload::Shape& shape = accepted.rules_.shape;
+  if (operation.kind == Kind::kResize && shape.segments >= rules_.shape.segments) return false;
   Model refused(*this);
   refused.pass_over(context);
 
   // A log-structured volume cannot be filled: summaries take a share, and cleaning stops paying
   // before segments are full. The margin is for one checkpoint and the segment being written.
-  const workload::Shape& shape = rules_.shape;
   const uint64_t request = operation.kind == Kind::kWrite ? operation.length / shape.block_size : 0;
   const uint64_t margin = 32 + 2 * shape.blocks_per_segment;
   return refused.held_blocks(context.now.seconds) + request + margin >=
@@ -165,7 +144,11 @@ bool Model::may_lack_space(const Operation& operation, const Context& context) c
 
 workload::World Model::world() const {
   workload::World world;
+  world.shape = rules_.shape;
+  world.is_frozen = is_frozen_;
+  world.is_read_only = rules_.is_read_only;
   for (const Entry& entry : state_->files().list(Detail::kHashes)) {
+    if ((entry.attributes.flags & kLockingFlags) != 0) world.locked.push_back(entry.path);
     if (S_ISREG(entry.attributes.mode)) {
       world.files.push_back({entry.path, entry.attributes.size});
     } else {
@@ -195,9 +178,15 @@ workload::Workload generate(uint64_t seed, const Rules& rules, const Origin& ori
 
   workload::Workload operations;
   while (operations.size() < style.length) {
-    operations.push_back(next_operation(random, rules.shape, style, model.world(),
+    operations.push_back(next_operation(random, style, model.world(),
                                         operations.empty() ? nullptr : &operations.back()));
     model.rehearse(operations.back());
+  }
+  // Bounded, since a starting image may have any number of flags, some out of any path's reach.
+  while (operations.size() < 2 * style.length) {
+    const std::optional<Operation> unlock = next_unlock(model.world());
+    if (!unlock) break;
+    model.rehearse(operations.emplace_back(*unlock));
   }
   return operations;
 }

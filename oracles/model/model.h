@@ -7,10 +7,13 @@
 
 namespace nilsim::model {
 
+// As a run starts; operations may change all but the protection period.
 struct Rules {
   workload::Shape shape;
   bool is_strict = false;  // order=strict: fdatasync never overtakes
   uint64_t protection_seconds = 0;
+  workload::Errors errors = workload::Errors::kRemountReadOnly;
+  bool is_read_only = false;
 };
 
 // What a run starts from.
@@ -73,7 +76,16 @@ class Model {
   workload::World world() const;
 
  private:
-  Effect apply_sync(const workload::Operation& operation) const;
+  // 0, or the errno with which the volume refuses changes.
+  int refusal() const;
+
+  Effect apply_to_files(const workload::Operation& operation, Time now);
+  Effect apply_to_volume(const workload::Operation& operation);
+  std::optional<Effect> apply_to_any_volume(const workload::Operation& operation);
+  Effect sync_file(NodeId id, bool data_only) const;
+  Effect change_mount_options(const workload::MountChange& change);
+  Effect raise_error();
+  void start_new_mount();
   void record_checkpoints(const StateRef& before, const Context& context);
 
   // With `now_seconds`, also what the protection period holds.
@@ -85,9 +97,11 @@ class Model {
   Ledger ledger_;
   StateRef state_;
   Step step_ = 0;
+  bool is_frozen_ = false;
 };
 
-// The workload of a seed.
+// The workload of a seed. It ends with nothing frozen, read-only or immutable, so that its final
+// image is one that other tools can write to.
 workload::Workload generate(uint64_t seed, const Rules& rules, const Origin& origin);
 
 }  // namespace nilsim::model

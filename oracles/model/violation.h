@@ -7,10 +7,10 @@
 
 namespace nilsim::model {
 
-enum class Invariant { kResult, kMount, kAtomicity, kDurability, kSnapshot, kCleaning };
+enum class Invariant { kResult, kMount, kAtomicity, kDurability, kSnapshot, kCleaning, kStructure };
 
-constexpr std::array<std::string_view, 6> kInvariantNames{"result",     "mount",    "atomicity",
-                                                          "durability", "snapshot", "cleaning"};
+constexpr std::array<std::string_view, 7> kInvariantNames{
+    "result", "mount", "atomicity", "durability", "snapshot", "cleaning", "structure"};
 
 constexpr std::string_view name_of(Invariant invariant) {
   return kInvariantNames.at(static_cast<size_t>(invariant));
