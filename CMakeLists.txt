@@ -15,6 +15,7 @@ include(cmake/targets.cmake)
 
 add_subdirectory(engine)
 add_subdirectory(simdisk)
+add_subdirectory(oracles/checker)
 add_subdirectory(workloads)
 add_subdirectory(oracles/model)
 add_subdirectory(scenarios)

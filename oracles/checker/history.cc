@@ -1,0 +1,212 @@
+#include "oracles/checker/history.h"
+
+#include <sys/stat.h>
+
+#include <cstring>
+
+#include "oracles/checker/inodes.h"
+
+namespace nilsim::checker {
+namespace {
+
+using format::kIfileInode;
+using format::kRootInode;
+
+// A removed directory keeps "." and "..", but they no longer count as links.
+bool is_live_directory(const format::Inode& inode) {
+  return S_ISDIR(inode.i_mode) && inode.i_links_count != 0;
+}
+
+}  // namespace
+
+History::History(Disk& disk, Holdings& holdings, Findings& findings)
+    : disk_(disk),
+      holdings_(holdings),
+      findings_(findings),
+      ifile_(disk.geometry().block_size, disk.geometry().inode_size),
+      links_(findings),
+      directories_(disk.geometry().first_inode, links_, findings) {}
+
+void History::visit(const ListedCheckpoint& checkpoint, bool is_last) {
+  holdings_.begin_checkpoint(checkpoint.number);
+  for (const InodeNumber inode : update_ifile(checkpoint, is_last)) {
+    update_file(inode, checkpoint.number);
+  }
+  // Findings about blocks that went belong to the checkpoint before, whose names are still here.
+  add_paths();
+  update_directories(checkpoint.number);
+  links_.check_changes(checkpoint.number);
+  check_root(checkpoint.number, is_last);
+  check_counts(checkpoint, is_last);
+  if (is_last) links_.note_orphans(checkpoint.number);
+}
+
+void History::add_paths() {
+  findings_.add_paths(named_checkpoint_,
+                      [&](InodeNumber inode) { return directories_.path_of(inode); });
+}
+
+// Returns the inodes whose slot or allocation bit changed.
+std::vector<InodeNumber> History::update_ifile(const ListedCheckpoint& checkpoint, bool is_last) {
+  const Site site{kIfileInode, checkpoint.address, checkpoint.number};
+  const format::Inode& fields = checkpoint.fields.cp_ifile_inode;
+  std::vector<BlockChange> blocks;
+  const Extent extent = holdings_.hold(fields, site, &blocks);
+  holdings_.release(ifile_inode_.fields, kIfileInode, &blocks);
+  ifile_inode_ = {fields, extent, checkpoint.address};
+  check_metadata_inode(disk_.geometry(), {fields, extent, site, is_last}, findings_);
+
+  settle(blocks);
+  std::vector<InodeNumber> changed;
+  for (const auto& [offset, address] : blocks) {
+    const Block contents = raw(address) == 0 ? Block() : disk_.read(address);
+    if (contents && ifile_.purpose_of(offset).kind == Allocator::Kind::kOutOfRange) {
+      findings_.add("allocator-block", site.at(address), "offset {} is past the last inode",
+                    offset);
+    }
+    list_changed_inodes(offset, ifile_.replace(offset, {address, contents}).contents, changed);
+  }
+  ifile_.check_free_counts(site, findings_);
+  for (uint64_t inode = 0; !blocks.empty() && inode < raw(format::kFirstOrdinaryInode); ++inode) {
+    if (ifile_.is_allocated(inode)) continue;
+    findings_.add("allocator-reserved", site, "the reserved inode {} is free", inode);
+    break;
+  }
+  std::ranges::sort(changed);
+  changed.erase(std::ranges::unique(changed).begin(), changed.end());
+  return changed;
+}
+
+void History::list_changed_inodes(uint64_t offset, const Block& old,
+                                  std::vector<InodeNumber>& changed) {
+  const Block& fresh = ifile_.block(offset).contents;
+  const Allocator::Purpose purpose = ifile_.purpose_of(offset);
+  const InodeNumber first{purpose.first_entry};
+  if (purpose.kind == Allocator::Kind::kBitmap) {
+    for (const uint32_t bit : differing_bits(old, fresh)) changed.push_back(first + bit);
+  }
+  if (purpose.kind != Allocator::Kind::kEntries) return;
+  for (uint64_t i = 0; i < ifile_.layout().entries_per_block(); ++i) {
+    const size_t at = i * ifile_.layout().entry_size();
+    if (!old || !fresh ||
+        std::memcmp(&old.bytes()[at], &fresh.bytes()[at], sizeof(format::Inode)) != 0) {
+      changed.push_back(first + i);
+    }
+  }
+}
+
+// Nothing for a number that is free, or reserved and without a file.
+std::optional<History::File> History::read_file(InodeNumber number, CheckpointNumber checkpoint) {
+  const bool is_reserved = number < disk_.geometry().first_inode && number != kRootInode;
+  if ((is_reserved && number != format::kSketchInode) || !ifile_.is_allocated(raw(number))) {
+    return std::nullopt;
+  }
+  const format::Slot slot = ifile_.layout().entry(raw(number));
+  const PlacedBlock& block = ifile_.block(slot.block);
+  if (!block.contents) {
+    findings_.add("allocator-block", {number, ifile_.bitmap_of(raw(number)).address, checkpoint},
+                  "the inode is allocated, but its block of the ifile is missing");
+    return std::nullopt;
+  }
+  const auto& fields = format::view<format::Inode>(block.contents.bytes(), slot.offset);
+  if (is_reserved && fields.i_links_count == 0) return std::nullopt;
+  return File{fields, {}, block.address};
+}
+
+void History::update_file(InodeNumber number, CheckpointNumber checkpoint) {
+  std::optional<File> file = read_file(number, checkpoint);
+  const auto old = files_.find(number);
+  if (!file && old == files_.end()) return;
+
+  const bool is_directory = file && is_live_directory(file->fields);
+  const bool is_symlink = file && S_ISLNK(file->fields.i_mode);
+  std::vector<BlockChange> blocks;
+  if (file) {
+    ++findings_.counts().inode_versions;
+    const Site site{number, file->address, checkpoint};
+    if (has_block_map(file->fields)) {
+      file->extent =
+          holdings_.hold(file->fields, site, is_directory || is_symlink ? &blocks : nullptr);
+    }
+    check_file_inode(disk_.geometry(), {file->fields, file->extent, site}, findings_);
+    if (is_symlink && !blocks.empty()) {
+      const BlockNumber address = blocks.front().address;
+      check_symlink_target(disk_.read(address).bytes(), file->fields.i_size, site.at(address),
+                           findings_);
+    }
+    tally(number, *file, 1);
+  }
+  if (old != files_.end()) {
+    const format::Inode& fields = old->second.fields;
+    if (has_block_map(fields)) holdings_.release(fields, number, is_directory ? &blocks : nullptr);
+    if (is_live_directory(fields) && !is_directory) directory_changes_.push_back({number, true});
+    tally(number, old->second, -1);
+  }
+  if (is_directory) directory_changes_.push_back({number, false, std::move(blocks)});
+
+  if (file) {
+    links_.set_inode(number, &file->fields, file->address);
+    files_.insert_or_assign(number, *file);
+  } else {
+    links_.set_inode(number, nullptr, {});
+    files_.erase(old);
+  }
+}
+
+void History::update_directories(CheckpointNumber checkpoint) {
+  for (DirectoryChange& change : directory_changes_) {
+    if (change.is_gone) directories_.remove(change.inode);
+    settle(change.blocks);
+    for (const auto& [offset, address] : change.blocks) {
+      const Block contents = raw(address) == 0 ? Block() : disk_.read(address);
+      directories_.replace_block(change.inode, offset, {address, contents}, checkpoint);
+    }
+  }
+  directory_changes_.clear();
+  directories_.check_duplicates();
+  named_checkpoint_ = checkpoint;
+}
+
+void History::tally(InodeNumber number, const File& file, int step) {
+  if (number != format::kSketchInode) inode_count_ += step;
+  block_count_ += file.extent.blocks() * step;
+  if (!file.extent.is_whole) broken_maps_ += step;
+}
+
+void History::check_root(CheckpointNumber checkpoint, bool is_last) {
+  const auto root = files_.find(kRootInode);
+  if (root == files_.end() || !is_live_directory(root->second.fields)) {
+    findings_.add("root-inode", {.inode = kRootInode, .checkpoint = checkpoint},
+                  "the root is missing, unlinked or not a directory");
+  } else if (is_last) {
+    const File& file = root->second;
+    note_mkfs_root(disk_.geometry(),
+                   {file.fields, file.extent, {kRootInode, file.address, checkpoint}}, findings_);
+  }
+}
+
+void History::check_counts(const ListedCheckpoint& checkpoint, bool is_last) {
+  findings_.counts().inodes = inode_count_;
+  if (!ifile_inode_.extent.is_whole) return;
+  const Site site{.block = checkpoint.address, .checkpoint = checkpoint.number};
+
+  // Early versions of mkfs.nilfs2 counted the reserved inodes too, and Linux only adds to that.
+  const uint64_t inodes = checkpoint.fields.cp_inodes_count;
+  const uint64_t reserved = raw(disk_.geometry().first_inode) - 1;
+  if (inodes == inode_count_ + reserved) {
+    if (is_last) {
+      findings_.add("old-inode-count", site,
+                    "cp_inodes_count is {} for {}: it has the reserved ones", inodes, inode_count_);
+    }
+  } else if (inodes != inode_count_) {
+    findings_.add("checkpoint-inodes", site, "cp_inodes_count is {}, but {} are in use", inodes,
+                  inode_count_);
+  }
+  const uint64_t blocks = block_count_ + ifile_inode_.extent.blocks();
+  if (broken_maps_ == 0 && checkpoint.fields.cp_blocks_count != blocks) {
+    findings_.add("checkpoint-blocks", site, "cp_blocks_count is {}, but the maps hold {}",
+                  checkpoint.fields.cp_blocks_count.get(), blocks);
+  }
+}
+
+}  // namespace nilsim::checker

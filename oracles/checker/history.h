@@ -1,0 +1,57 @@
+// Checks the files of every checkpoint, each as a change from the one before.
+#pragma once
+
+#include "oracles/checker/cpfile.h"
+#include "oracles/checker/directories.h"
+
+namespace nilsim::checker {
+
+class History {
+ public:
+  History(Disk& disk, Holdings& holdings, Findings& findings);
+
+  // In ascending order. Notes are made only about the last.
+  void visit(const ListedCheckpoint& checkpoint, bool is_last);
+
+  // Gives paths to findings about the checkpoint that was visited last.
+  void add_paths();
+
+ private:
+  struct File {
+    format::Inode fields{};
+    Extent extent{};
+    BlockNumber address{};  // of its block in the ifile
+  };
+
+  struct DirectoryChange {
+    InodeNumber inode{};
+    bool is_gone = false;
+    std::vector<BlockChange> blocks{};
+  };
+
+  std::vector<InodeNumber> update_ifile(const ListedCheckpoint& checkpoint, bool is_last);
+  void list_changed_inodes(uint64_t offset, const Block& old, std::vector<InodeNumber>& changed);
+  std::optional<File> read_file(InodeNumber number, CheckpointNumber checkpoint);
+  void update_file(InodeNumber number, CheckpointNumber checkpoint);
+  void update_directories(CheckpointNumber checkpoint);
+  void tally(InodeNumber number, const File& file, int step);
+  void check_root(CheckpointNumber checkpoint, bool is_last);
+  void check_counts(const ListedCheckpoint& checkpoint, bool is_last);
+
+  Disk& disk_;
+  Holdings& holdings_;
+  Findings& findings_;
+  Allocator ifile_;
+  Links links_;
+  Directories directories_;
+
+  CheckpointNumber named_checkpoint_{};  // the one that directories_ describes
+  File ifile_inode_;
+  boost::unordered_flat_map<InodeNumber, File> files_;
+  std::vector<DirectoryChange> directory_changes_;
+  uint64_t inode_count_ = 0;
+  uint64_t block_count_ = 0;
+  uint64_t broken_maps_ = 0;
+};
+
+}  // namespace nilsim::checker

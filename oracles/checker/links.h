@@ -1,0 +1,57 @@
+// Compares inodes with the directory entries that name them. Both arrive as changes from one
+// checkpoint to the next, and only the inodes that those touch are looked at again.
+#pragma once
+
+#include <boost/unordered/unordered_flat_map.hpp>
+
+#include "engine/format/directory.h"
+#include "engine/format/inode.h"
+#include "oracles/checker/findings.h"
+
+namespace nilsim::checker {
+
+class Links {
+ public:
+  explicit Links(Findings& findings) : findings_(findings) {}
+
+  // `inode` is null if the number is free. `address` is its block in the ifile.
+  void set_inode(InodeNumber number, const format::Inode* inode, BlockNumber address);
+
+  // `step` is 1 for an entry that came and -1 for one that went.
+  void count_name(InodeNumber directory, const format::DirectoryRecord& entry, int step);
+  void count_parent(InodeNumber directory, InodeNumber parent, int step);
+
+  bool has_name(InodeNumber number) const;
+
+  void check_changes(CheckpointNumber checkpoint);
+  void note_orphans(CheckpointNumber checkpoint);
+
+ private:
+  struct Node {
+    BlockNumber address{};
+    bool is_allocated = false;
+    bool is_touched = false;
+    uint8_t file_type = 0;
+    uint16_t links = 0;
+
+    uint32_t names = 0;
+    std::array<uint32_t, 8> names_by_type{};
+    uint64_t sum_of_namers = 0;  // with one name, the directory that has it
+
+    InodeNumber parent{};   // where its ".." leads
+    uint32_t children = 0;  // the ".." entries that lead here
+    uint64_t last_climb = 0;
+  };
+
+  Node& touch(InodeNumber number);
+  void check_node(const Node& node, const Site& site);
+  void check_directory(const Node& node, const Site& site);
+  void climb_to_root(const Site& from, uint64_t first_climb);
+
+  Findings& findings_;
+  boost::unordered_flat_map<InodeNumber, Node> nodes_;
+  std::vector<InodeNumber> touched_;
+  uint64_t climbs_ = 0;
+};
+
+}  // namespace nilsim::checker

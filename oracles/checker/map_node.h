@@ -1,0 +1,88 @@
+// One step of a walk down a block map, whatever its pointers mean.
+#pragma once
+
+#include "engine/format/inode.h"
+#include "oracles/checker/findings.h"
+
+namespace nilsim::checker {
+
+struct Child {
+  uint64_t key = 0;
+  Pointer pointer{};
+  uint8_t level = 0;  // of the block that it points at; 0 is data
+};
+
+// What a subtree adds up to.
+struct Extent {
+  uint64_t data_blocks = 0;
+  uint64_t node_blocks = 0;
+  uint64_t last_key = 0;
+  bool is_whole = true;  // otherwise damage hides a part, and the sums mean nothing
+
+  uint64_t blocks() const { return data_blocks + node_blocks; }
+
+  static Extent of_data(uint64_t key) { return {.data_blocks = 1, .last_key = key}; }
+  static Extent unknown() { return {.is_whole = false}; }
+};
+
+// A direct map, a B-tree's root or a node block whose header and keys are sound. It points into
+// the bytes that it was made from.
+class MapNode {
+ public:
+  static Result<MapNode> root_of(const format::Inode& inode);
+  static Result<MapNode> in_block(Bytes block, const Child& link);
+
+  template <class Visit>
+  void for_each_child(const Visit& visit) const {
+    for (size_t i = 0; i < count_; ++i) {
+      const Pointer pointer = format::view<format::Little<Pointer>>(pointers_, 8 * i);
+      if (kind_ == Kind::kDirect && raw(pointer) == 0) continue;
+      visit(Child{key(i), pointer, child_level_});
+    }
+  }
+
+  // Adds up the extents that `visit` returns, and reports subtrees that overlap.
+  template <class Visit>
+  Extent measure(const Site& site, Findings& findings, const Visit& visit) const {
+    Extent total{.node_blocks = kind_ == Kind::kBlock ? 1U : 0U};
+    if (kind_ == Kind::kBlock && count_ == 1) {
+      findings.add("map-lone-child", site, "a node block has one child; Linux expects two or more");
+    }
+    for_each_child([&](const Child& child) {
+      if (total.data_blocks != 0 && total.last_key >= child.key) {
+        findings.add("map-node", site, "the subtree before key {} reaches key {}", child.key,
+                     total.last_key);
+      }
+      const Extent part = visit(child);
+      total = {total.data_blocks + part.data_blocks, total.node_blocks + part.node_blocks,
+               std::max(total.last_key, part.last_key), total.is_whole && part.is_whole};
+    });
+    return total;
+  }
+
+ private:
+  enum class Kind { kDirect, kRoot, kBlock };
+
+  static Result<MapNode> parse(Kind kind, Bytes bytes, size_t keys_offset, size_t capacity);
+
+  uint64_t key(size_t index) const {
+    return kind_ == Kind::kDirect ? index : format::view<format::Le64>(keys_, 8 * index).get();
+  }
+
+  Kind kind_ = Kind::kDirect;
+  uint8_t child_level_ = 0;
+  size_t count_ = 0;
+  Bytes keys_;
+  Bytes pointers_;
+};
+
+// As MapNode::measure, for a node that may have failed to parse.
+template <class Visit>
+Extent measure(const Result<MapNode>& node, const Site& site, Findings& findings,
+               const Visit& visit) {
+  if (node) return node->measure(site, findings, visit);
+  findings.add("map-node", site, "{}", node.error().message);
+  return Extent::unknown();
+}
+
+}  // namespace nilsim::checker
