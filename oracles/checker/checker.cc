@@ -58,7 +58,7 @@ void check_volume(Disk& disk, const Superblocks& superblocks, const Options& opt
 
   const std::vector<ListedCheckpoint> checkpoints = check_cpfile(
       disk, blocks_of(root->cpfile, format::kCpfileInode), latest->checkpoint, findings);
-  History history(disk, holdings, findings);
+  History history(disk, holdings, findings, superblocks.is_from_early_mkfs());
   std::vector<CheckpointNumber> numbers;
   numbers.reserve(checkpoints.size());
   for (const ListedCheckpoint& checkpoint : checkpoints) {

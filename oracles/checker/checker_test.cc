@@ -192,11 +192,13 @@ BOOST_AUTO_TEST_CASE(what_is_not_nilfs2_or_cannot_be_read_is_an_error) {
 BOOST_AUTO_TEST_CASE(random_damage_behind_good_checksums_never_throws) {
   TestImage sample = TestImage::sample();
   // Most bytes are padding or file data, so aim at the words that hold something else.
+  constexpr uint64_t kFreeGroup = 8192;
   std::vector<std::pair<BlockNumber, size_t>> targets;
   for (BlockNumber at{1}; at <= sample.block_of(&sample.super_root()); ++at) {
     for (size_t offset = 0; offset < 1024; offset += 8) {
       const uint64_t word = format::view<format::Le64>(sample.block(at), offset);
-      if (word != 0 && word % 256 != 'x' && word >> 32U != 8192) targets.emplace_back(at, offset);
+      if (word != 0 && word % 256 != 'x' && word >> 32U != kFreeGroup)
+        targets.emplace_back(at, offset);
     }
   }
   uint64_t noticed = 0;

@@ -13,6 +13,19 @@ bool is_same_entry(const DirectoryRecord& one, const DirectoryRecord& other) {
 
 }  // namespace
 
+// Returns the parent, or 0.
+InodeNumber Directories::check_dots(std::span<const DirectoryRecord> records, const Site& site) {
+  if (records.size() >= 2 && records[0].name == "." && records[0].inode == site.inode) {
+    if (records[1].name == ".." && records[1].in_use()) return records[1].inode;
+    if (is_from_early_mkfs_ && site.inode == format::kRootInode) {
+      findings_.add("early-mkfs-root", site, "the root has no '..'");
+      return format::kRootInode;
+    }
+  }
+  findings_.add("directory-dots", site, "it does not start with '.' for itself and then '..'");
+  return {};
+}
+
 Directories::DecodedBlock Directories::decode(const Block& contents, uint64_t offset,
                                               const Site& site) {
   ++findings_.counts().directory_blocks;
@@ -26,12 +39,7 @@ Directories::DecodedBlock Directories::decode(const Block& contents, uint64_t of
   std::vector<DirectoryRecord>& entries = block.entries;
   size_t own_bytes = 0;
   if (offset == 0) {
-    if (entries.size() >= 2 && entries[0].name == "." && entries[0].inode == site.inode &&
-        entries[1].name == ".." && entries[1].in_use()) {
-      block.parent = entries[1].inode;
-    } else {
-      findings_.add("directory-dots", site, "it does not start with '.' for itself and then '..'");
-    }
+    block.parent = check_dots(entries, site);
     own_bytes = entries.size() > 2 ? entries[2].offset : contents.size();
   }
   std::erase_if(entries, [&](const DirectoryRecord& record) {

@@ -10,8 +10,11 @@ namespace nilsim::checker {
 
 class Directories {
  public:
-  Directories(InodeNumber first_inode, Links& links, Findings& findings)
-      : first_inode_(first_inode), links_(links), findings_(findings) {}
+  Directories(InodeNumber first_inode, Links& links, Findings& findings, bool is_from_early_mkfs)
+      : first_inode_(first_inode),
+        links_(links),
+        findings_(findings),
+        is_from_early_mkfs_(is_from_early_mkfs) {}
 
   // `block` is null for one that went. Tells Links which entries differ from those it replaces.
   void replace_block(InodeNumber directory, uint64_t offset, const PlacedBlock& block,
@@ -38,12 +41,14 @@ class Directories {
   };
 
   DecodedBlock decode(const Block& contents, uint64_t offset, const Site& site);
+  InodeNumber check_dots(std::span<const format::DirectoryRecord> records, const Site& site);
   void apply(const DecodedBlock& old, const DecodedBlock& fresh, const Site& site);
   void count(const format::DirectoryRecord& entry, int step, const Site& site);
 
   InodeNumber first_inode_;
   Links& links_;
   Findings& findings_;
+  bool is_from_early_mkfs_;
   std::map<std::pair<InodeNumber, uint64_t>, DecodedBlock> blocks_;
   boost::unordered_flat_map<Name, uint32_t> name_counts_;
   std::vector<Suspect> suspects_;

@@ -19,13 +19,14 @@ bool is_live_directory(const format::Inode& inode) {
 
 }  // namespace
 
-History::History(Disk& disk, Holdings& holdings, Findings& findings)
+History::History(Disk& disk, Holdings& holdings, Findings& findings, bool is_from_early_mkfs)
     : disk_(disk),
       holdings_(holdings),
       findings_(findings),
+      is_from_early_mkfs_(is_from_early_mkfs),
       ifile_(disk.geometry().block_size, disk.geometry().inode_size),
-      links_(findings),
-      directories_(disk.geometry().first_inode, links_, findings) {}
+      links_(findings, is_from_early_mkfs),
+      directories_(disk.geometry().first_inode, links_, findings, is_from_early_mkfs) {}
 
 void History::visit(const ListedCheckpoint& checkpoint, bool is_last) {
   holdings_.begin_checkpoint(checkpoint.number);
@@ -190,22 +191,26 @@ void History::check_counts(const ListedCheckpoint& checkpoint, bool is_last) {
   if (!ifile_inode_.extent.is_whole) return;
   const Site site{.block = checkpoint.address, .checkpoint = checkpoint.number};
 
-  // Early versions of mkfs.nilfs2 counted the reserved inodes too, and Linux only adds to that.
-  const uint64_t inodes = checkpoint.fields.cp_inodes_count;
-  const uint64_t reserved = raw(disk_.geometry().first_inode) - 1;
-  if (inodes == inode_count_ + reserved) {
-    if (is_last) {
-      findings_.add("old-inode-count", site,
-                    "cp_inodes_count is {} for {}: it has the reserved ones", inodes, inode_count_);
-    }
-  } else if (inodes != inode_count_) {
-    findings_.add("checkpoint-inodes", site, "cp_inodes_count is {}, but {} are in use", inodes,
-                  inode_count_);
-  }
+  const uint64_t stored_inodes = checkpoint.fields.cp_inodes_count;
+  const uint64_t stored_blocks = checkpoint.fields.cp_blocks_count;
   const uint64_t blocks = block_count_ + ifile_inode_.extent.blocks();
-  if (broken_maps_ == 0 && checkpoint.fields.cp_blocks_count != blocks) {
+
+  // It counted the sketch file and the metadata's blocks too, and Linux only adds to what it finds.
+  if (is_from_early_mkfs_ && stored_inodes >= inode_count_ && stored_blocks >= blocks) {
+    if (is_last && (stored_inodes != inode_count_ || stored_blocks != blocks)) {
+      findings_.add("early-mkfs-counts", site,
+                    "cp_inodes_count is {} for {}, and cp_blocks_count is {} for {}", stored_inodes,
+                    inode_count_, stored_blocks, blocks);
+    }
+    return;
+  }
+  if (stored_inodes != inode_count_) {
+    findings_.add("checkpoint-inodes", site, "cp_inodes_count is {}, but {} are in use",
+                  stored_inodes, inode_count_);
+  }
+  if (broken_maps_ == 0 && stored_blocks != blocks) {
     findings_.add("checkpoint-blocks", site, "cp_blocks_count is {}, but the maps hold {}",
-                  checkpoint.fields.cp_blocks_count.get(), blocks);
+                  stored_blocks, blocks);
   }
 }
 

@@ -8,7 +8,7 @@ namespace nilsim::checker {
 
 class History {
  public:
-  History(Disk& disk, Holdings& holdings, Findings& findings);
+  History(Disk& disk, Holdings& holdings, Findings& findings, bool is_from_early_mkfs);
 
   // In ascending order. Notes are made only about the last.
   void visit(const ListedCheckpoint& checkpoint, bool is_last);
@@ -41,6 +41,7 @@ class History {
   Disk& disk_;
   Holdings& holdings_;
   Findings& findings_;
+  bool is_from_early_mkfs_;
   Allocator ifile_;
   Links links_;
   Directories directories_;

@@ -70,7 +70,10 @@ void Links::check_node(const Node& node, const Site& site) {
     return;
   }
   // mkfs gives the sketch file its link whether or not it has a name.
-  if (node.links != node.names && site.inode != format::kSketchInode) {
+  if (node.links == node.names || site.inode == format::kSketchInode) return;
+  if (is_from_early_mkfs_ && site.inode == format::kFirstOrdinaryInode && node.names == 0) {
+    findings_.add("early-mkfs-root", site, "the root has no entry for mkfs's file .nilfs");
+  } else {
     findings_.add("link-count", site, "i_links_count is {}, but {} entries name it", node.links,
                   node.names);
   }

@@ -12,7 +12,8 @@ namespace nilsim::checker {
 
 class Links {
  public:
-  explicit Links(Findings& findings) : findings_(findings) {}
+  Links(Findings& findings, bool is_from_early_mkfs)
+      : findings_(findings), is_from_early_mkfs_(is_from_early_mkfs) {}
 
   // `inode` is null if the number is free. `address` is its block in the ifile.
   void set_inode(InodeNumber number, const format::Inode* inode, BlockNumber address);
@@ -49,6 +50,7 @@ class Links {
   void climb_to_root(const Site& from, uint64_t first_climb);
 
   Findings& findings_;
+  bool is_from_early_mkfs_;
   boost::unordered_flat_map<InodeNumber, Node> nodes_;
   std::vector<InodeNumber> touched_;
   uint64_t climbs_ = 0;

@@ -57,7 +57,7 @@ constexpr auto kRules = std::to_array<RuleInfo>({
     {"checkpoint-count", "cpfile"},
     {"checkpoint-inodes", "cpfile"},
     {"checkpoint-blocks", "cpfile"},
-    {"old-inode-count", "cpfile", Severity::kNote},
+    {"early-mkfs-counts", "cpfile", Severity::kNote},
     {"snapshot-list", "cpfile"},
     {"root-inode", "inode"},
     {"inode-field", "inode"},
@@ -74,6 +74,7 @@ constexpr auto kRules = std::to_array<RuleInfo>({
     {"directory-type", "directory"},
     {"directory-parent", "directory"},
     {"directory-loop", "directory"},
+    {"early-mkfs-root", "directory", Severity::kNote},
 });
 
 // A rule, by its name. A name that is not in the catalogue does not compile.

@@ -30,6 +30,11 @@ void point_cursor_at_mkfs(Image& image, uint16_t state) {
   });
 }
 
+Image& make_early(Image& image) {
+  image.change_superblocks([](Superblock& copy) { copy.s_bytes = 256; });
+  return image;
+}
+
 // A word of the first finfo of log 1, or of the binfo after it.
 enum SummaryWord { kInode = 0, kCheckpoint = 1, kVirtualBlock = 3, kOffset = 4 };
 Le64& summary_word(Image& image, SummaryWord word) {
@@ -148,7 +153,7 @@ constexpr auto kDamages = std::to_array<Damage>({
     {"checkpoint-count", [](Image& i) { i.cpfile_header().ch_nsnapshots += 1; }},
     {"checkpoint-inodes", [](Image& i) { i.checkpoint(3).cp_inodes_count += 1; }},
     {"checkpoint-blocks", [](Image& i) { i.checkpoint(3).cp_blocks_count += 1; }},
-    {"old-inode-count", [](Image& i) { i.checkpoint(7).cp_inodes_count += 10; }},
+    {"early-mkfs-counts", [](Image& i) { make_early(i).checkpoint(7).cp_inodes_count += 1; }},
     {"snapshot-list", [](Image& i) { i.checkpoint(2).cp_snapshot_list.ssl_next = cno(2); }},
     {"snapshot-list", [](Image& i) { i.checkpoint(4).cp_flags = kCheckpointSnapshot; }},
 
@@ -168,7 +173,9 @@ constexpr auto kDamages = std::to_array<Damage>({
     {"link-count", [](Image& i) { i.entry(kRootInode, "one").inode = InodeNumber{0}; }},
     {"orphan", [](Image& i) { i.entry(Image::kDirectory, "file").inode = InodeNumber{0}; i.inode(kFile).i_links_count = 0; }},
 
-    {"directory-record", [](Image& i) { i.entry(kRootInode, "one").rec_len = 0; }},
+    {"early-mkfs-root", [](Image& i) { make_early(i).entry(kRootInode, "..").inode = InodeNumber{0}; }},
+{"directory-dots", [](Image& i) { i.entry(kRootInode, "..").inode = InodeNumber{0}; }},
+{"directory-record", [](Image& i) { i.entry(kRootInode, "one").rec_len = 0; }},
     {"directory-dots", [](Image& i) { i.entry(Image::kDirectory, ".").inode = kRootInode; }},
     {"directory-dots", [](Image& i) { rename(i.entry(kRootInode, "one"), ".."); }},
     {"directory-duplicate", [](Image& i) { rename(i.entry(kRootInode, "one"), "two"); }},

@@ -19,6 +19,9 @@ struct Superblocks {
   SuperblockCopy current;
   std::optional<SuperblockCopy> spare;  // if it is valid and of the same volume
 
+  // Superblocks were shorter until 2010, and the mkfs of that time made mistakes that Linux keeps.
+  bool is_from_early_mkfs() const { return current.fields.s_bytes < format::kSuperblockUsedBytes; }
+
   Site site_of(const SuperblockCopy& copy) const {
     return {.block = BlockNumber{copy.byte_offset / geometry.block_size}};
   }
