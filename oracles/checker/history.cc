@@ -36,10 +36,11 @@ void History::visit(const ListedCheckpoint& checkpoint, bool is_last) {
   // Findings about blocks that went belong to the checkpoint before, whose names are still here.
   add_paths();
   update_directories(checkpoint.number);
-  links_.check_changes(checkpoint.number);
+  const Links::Locate locate = [&](InodeNumber inode) { return site_of(inode, checkpoint.number); };
+  links_.check_changes(locate);
   check_root(checkpoint.number, is_last);
   check_counts(checkpoint, is_last);
-  if (is_last) links_.note_orphans(checkpoint.number);
+  if (is_last) links_.note_orphans(locate);
 }
 
 void History::add_paths() {
@@ -54,7 +55,7 @@ std::vector<InodeNumber> History::update_ifile(const ListedCheckpoint& checkpoin
   std::vector<BlockChange> blocks;
   const Extent extent = holdings_.hold(fields, site, &blocks);
   holdings_.release(ifile_inode_.fields, kIfileInode, &blocks);
-  ifile_inode_ = {fields, extent, checkpoint.address};
+  ifile_inode_ = {fields, extent};
   check_metadata_inode(disk_.geometry(), {fields, extent, site, is_last}, findings_);
 
   settle(blocks);
@@ -111,7 +112,25 @@ std::optional<History::File> History::read_file(InodeNumber number, CheckpointNu
   }
   const auto& fields = format::view<format::Inode>(block.contents.bytes(), slot.offset);
   if (is_reserved && fields.i_links_count == 0) return std::nullopt;
-  return File{fields, {}, block.address};
+  return File{fields};
+}
+
+Site History::site_of(InodeNumber number, CheckpointNumber checkpoint) const {
+  const PlacedBlock& block = ifile_.block(ifile_.layout().entry(raw(number)).block);
+  return {number, block.contents ? std::optional(block.address) : std::nullopt, checkpoint};
+}
+
+// The size may change while the block stays, and then only the old version knows where that is.
+void History::check_symlink(File& file, const File* old, std::span<const BlockChange> blocks,
+                            const Site& site) {
+  if (!blocks.empty()) {
+    file.symlink_block = blocks.front().address;
+  } else if (old && file.extent.data_blocks != 0) {
+    file.symlink_block = old->symlink_block;
+  }
+  if (raw(file.symlink_block) == 0) return;
+  check_symlink_target(disk_.read(file.symlink_block).bytes(), file.fields.i_size,
+                       site.at(file.symlink_block), findings_);
 }
 
 void History::update_file(InodeNumber number, CheckpointNumber checkpoint) {
@@ -124,17 +143,14 @@ void History::update_file(InodeNumber number, CheckpointNumber checkpoint) {
   std::vector<BlockChange> blocks;
   if (file) {
     ++findings_.counts().inode_versions;
-    const Site site{number, file->address, checkpoint};
+    const Site site = site_of(number, checkpoint);
     if (has_block_map(file->fields)) {
       file->extent =
           holdings_.hold(file->fields, site, is_directory || is_symlink ? &blocks : nullptr);
     }
     check_file_inode(disk_.geometry(), {file->fields, file->extent, site}, findings_);
-    if (is_symlink && !blocks.empty()) {
-      const BlockNumber address = blocks.front().address;
-      check_symlink_target(disk_.read(address).bytes(), file->fields.i_size, site.at(address),
-                           findings_);
-    }
+    if (is_symlink)
+      check_symlink(*file, old == files_.end() ? nullptr : &old->second, blocks, site);
     tally(number, *file, 1);
   }
   if (old != files_.end()) {
@@ -145,11 +161,10 @@ void History::update_file(InodeNumber number, CheckpointNumber checkpoint) {
   }
   if (is_directory) directory_changes_.push_back({number, false, std::move(blocks)});
 
+  links_.set_inode(number, file ? &file->fields : nullptr);
   if (file) {
-    links_.set_inode(number, &file->fields, file->address);
     files_.insert_or_assign(number, *file);
   } else {
-    links_.set_inode(number, nullptr, {});
     files_.erase(old);
   }
 }
@@ -181,8 +196,8 @@ void History::check_root(CheckpointNumber checkpoint, bool is_last) {
                   "the root is missing, unlinked or not a directory");
   } else if (is_last) {
     const File& file = root->second;
-    note_mkfs_root(disk_.geometry(),
-                   {file.fields, file.extent, {kRootInode, file.address, checkpoint}}, findings_);
+    note_mkfs_root(disk_.geometry(), {file.fields, file.extent, site_of(kRootInode, checkpoint)},
+                   findings_);
   }
 }
 

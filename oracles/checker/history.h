@@ -20,7 +20,7 @@ class History {
   struct File {
     format::Inode fields{};
     Extent extent{};
-    BlockNumber address{};  // of its block in the ifile
+    BlockNumber symlink_block{};
   };
 
   struct DirectoryChange {
@@ -32,6 +32,9 @@ class History {
   std::vector<InodeNumber> update_ifile(const ListedCheckpoint& checkpoint, bool is_last);
   void list_changed_inodes(uint64_t offset, const Block& old, std::vector<InodeNumber>& changed);
   std::optional<File> read_file(InodeNumber number, CheckpointNumber checkpoint);
+  Site site_of(InodeNumber number, CheckpointNumber checkpoint) const;
+  void check_symlink(File& file, const File* old, std::span<const BlockChange> blocks,
+                     const Site& site);
   void update_file(InodeNumber number, CheckpointNumber checkpoint);
   void update_directories(CheckpointNumber checkpoint);
   void tally(InodeNumber number, const File& file, int step);

@@ -14,9 +14,8 @@ Links::Node& Links::touch(InodeNumber number) {
   return node;
 }
 
-void Links::set_inode(InodeNumber number, const format::Inode* inode, BlockNumber address) {
+void Links::set_inode(InodeNumber number, const format::Inode* inode) {
   Node& node = touch(number);
-  node.address = address;
   node.is_allocated = inode != nullptr;
   node.file_type = inode ? format::file_type_of(inode->i_mode) : kUnknownType;
   node.links = inode ? inode->i_links_count.get() : 0;
@@ -39,13 +38,12 @@ bool Links::has_name(InodeNumber number) const {
   return found != nodes_.end() && found->second.names != 0;
 }
 
-void Links::check_changes(CheckpointNumber checkpoint) {
+void Links::check_changes(const Locate& locate) {
   const uint64_t first_climb = climbs_ + 1;
   for (const InodeNumber number : touched_) {
     Node& node = nodes_.at(number);
     node.is_touched = false;
-    Site site{.inode = number, .checkpoint = checkpoint};
-    if (raw(node.address) != 0) site.block = node.address;
+    const Site site = locate(number);
     check_node(node, site);
     if (node.file_type == kDirectoryType && node.links != 0) climb_to_root(site, first_climb);
   }
@@ -113,14 +111,14 @@ void Links::climb_to_root(const Site& from, uint64_t first_climb) {
   }
 }
 
-void Links::note_orphans(CheckpointNumber checkpoint) {
+void Links::note_orphans(const Locate& locate) {
   std::vector<InodeNumber> orphans;
   for (const auto& [number, node] : nodes_) {
     if (node.is_allocated && node.links == 0 && node.names == 0) orphans.push_back(number);
   }
   std::ranges::sort(orphans);
   for (const InodeNumber number : orphans) {
-    findings_.add("orphan", {number, nodes_.at(number).address, checkpoint},
+    findings_.add("orphan", locate(number),
                   "it was unlinked while in use; Linux will not reclaim it after a crash");
   }
 }

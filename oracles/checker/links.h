@@ -12,11 +12,13 @@ namespace nilsim::checker {
 
 class Links {
  public:
+  using Locate = std::function<Site(InodeNumber)>;
+
   Links(Findings& findings, bool is_from_early_mkfs)
       : findings_(findings), is_from_early_mkfs_(is_from_early_mkfs) {}
 
-  // `inode` is null if the number is free. `address` is its block in the ifile.
-  void set_inode(InodeNumber number, const format::Inode* inode, BlockNumber address);
+  // `inode` is null if the number is free.
+  void set_inode(InodeNumber number, const format::Inode* inode);
 
   // `step` is 1 for an entry that came and -1 for one that went.
   void count_name(InodeNumber directory, const format::DirectoryRecord& entry, int step);
@@ -24,12 +26,11 @@ class Links {
 
   bool has_name(InodeNumber number) const;
 
-  void check_changes(CheckpointNumber checkpoint);
-  void note_orphans(CheckpointNumber checkpoint);
+  void check_changes(const Locate& locate);
+  void note_orphans(const Locate& locate);
 
  private:
   struct Node {
-    BlockNumber address{};
     bool is_allocated = false;
     bool is_touched = false;
     uint8_t file_type = 0;
