@@ -75,7 +75,7 @@ void change_something(Volume& volume, std::mt19937_64& random, size_t block_size
   }
 }
 
-BOOST_AUTO_TEST_CASE(volumes_with_snapshots_cleaning_and_power_cuts_have_no_errors) {
+BOOST_AUTO_TEST_CASE(VolumesWithSnapshotsCleaningAndPowerCutsHaveNoErrors) {
   for (const uint32_t block_size : {1024, 2048, 4096}) {
     simdisk::Overlay device(uint64_t{4096} * block_size, block_size);
     simdisk::SimClock clock({.seconds = 1000});
@@ -102,13 +102,13 @@ BOOST_AUTO_TEST_CASE(volumes_with_snapshots_cleaning_and_power_cuts_have_no_erro
   }
 }
 
-BOOST_AUTO_TEST_CASE(an_empty_terabyte_is_checked_by_what_it_holds) {
+BOOST_AUTO_TEST_CASE(AnEmptyTerabyteIsCheckedByWhatItHolds) {
   simdisk::Overlay device(uint64_t{1} << 40U, 4096);
   must(mkfs(device, simdisk::SimClock(), {.blocks_per_segment = 16}));
   BOOST_TEST(expect_no_errors(device).checked.logs == 1U);
 }
 
-BOOST_AUTO_TEST_CASE(what_checkpoints_share_is_checked_once) {
+BOOST_AUTO_TEST_CASE(WhatCheckpointsShareIsCheckedOnce) {
   TestImage image = TestImage::sample();
   const Counts counts = expect_no_errors(image).checked;
   BOOST_TEST(counts.checkpoints == TestImage::kLatest);
@@ -117,7 +117,7 @@ BOOST_AUTO_TEST_CASE(what_checkpoints_share_is_checked_once) {
   BOOST_TEST(counts.directory_blocks == 1U + 3U);
 }
 
-BOOST_AUTO_TEST_CASE(a_finding_says_where_it_is) {
+BOOST_AUTO_TEST_CASE(AFindingSaysWhereItIs) {
   TestImage image = TestImage::sample();
   format::DatEntry& entry = image.dat_entry(image.direct_map(TestImage::kFile, 2).pointers[0]);
   entry.de_end = CheckpointNumber{2};
@@ -133,7 +133,7 @@ BOOST_AUTO_TEST_CASE(a_finding_says_where_it_is) {
   BOOST_TEST(report.findings.size() == 2U, describe(report));
 }
 
-BOOST_AUTO_TEST_CASE(findings_past_the_cap_are_counted) {
+BOOST_AUTO_TEST_CASE(FindingsPastTheCapAreCounted) {
   TestImage image = TestImage::sample();
   for (uint64_t segment = 32; segment < 32 + kMaxFindingsPerRule + 3; ++segment) {
     image.usage(segment).su_flags = format::kSegmentDirty;
@@ -145,14 +145,14 @@ BOOST_AUTO_TEST_CASE(findings_past_the_cap_are_counted) {
   BOOST_TEST(report.omitted[0].count == 3U);
 }
 
-BOOST_AUTO_TEST_CASE(only_scrub_sees_rot_in_a_file) {
+BOOST_AUTO_TEST_CASE(OnlyScrubSeesRotInAFile) {
   TestImage image = TestImage::sample();
   image.rot(image.data(TestImage::kBig, 50).data());
   BOOST_TEST(!must(image.seal_and_check()).has_errors());
   BOOST_TEST(must(check(image, {.scrub = true})).has_errors());
 }
 
-BOOST_AUTO_TEST_CASE(a_torn_superblock_is_a_note_on_an_unclean_volume) {
+BOOST_AUTO_TEST_CASE(ATornSuperblockIsANoteOnAnUncleanVolume) {
   for (const size_t copy : {0, 1}) {
     TestImage image = TestImage::sample();
     image.change_superblocks([](format::Superblock& each) { each.s_state = 0; });
@@ -163,7 +163,7 @@ BOOST_AUTO_TEST_CASE(a_torn_superblock_is_a_note_on_an_unclean_volume) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(a_bad_cursor_rolls_back_to_the_spare) {
+BOOST_AUTO_TEST_CASE(ABadCursorRollsBackToTheSpare) {
   TestImage image = TestImage::sample();
   image.superblock().s_last_pseg = BlockNumber{900};
   const Report report = must(image.seal_and_check());
@@ -171,13 +171,13 @@ BOOST_AUTO_TEST_CASE(a_bad_cursor_rolls_back_to_the_spare) {
   BOOST_TEST(report.checked.checkpoints == TestImage::kLatest);
 }
 
-BOOST_AUTO_TEST_CASE(a_truncated_volume_is_a_finding) {
+BOOST_AUTO_TEST_CASE(ATruncatedVolumeIsAFinding) {
   TestImage image = TestImage::sample();
   image.resize(100'000);
   BOOST_TEST((find(must(check(image)), "superblock-field").severity == Severity::kError));
 }
 
-BOOST_AUTO_TEST_CASE(what_is_not_nilfs2_or_cannot_be_read_is_an_error) {
+BOOST_AUTO_TEST_CASE(WhatIsNotNilfs2OrCannotBeReadIsAnError) {
   for (const uint64_t size : {0, 1024, 2048, 4096, 1 << 20}) {
     simdisk::Overlay zeros(size, 1024);
     const Result<Report> result = check(zeros);
@@ -189,7 +189,7 @@ BOOST_AUTO_TEST_CASE(what_is_not_nilfs2_or_cannot_be_read_is_an_error) {
   BOOST_TEST((!result && result.error().code == EIO));
 }
 
-BOOST_AUTO_TEST_CASE(random_damage_behind_good_checksums_never_throws) {
+BOOST_AUTO_TEST_CASE(RandomDamageBehindGoodChecksumsNeverThrows) {
   TestImage sample = TestImage::sample();
   // Most bytes are padding or file data, so aim at the words that hold something else.
   constexpr uint64_t kFreeGroup = 8192;

@@ -189,12 +189,12 @@ constexpr auto kDamages = std::to_array<Damage>({
     {"directory-loop", [](Image& i) { i.entry(Image::kDirectory, "..").inode = Image::kSubdirectory; }},
 });
 
-BOOST_AUTO_TEST_CASE(the_undamaged_image_has_no_findings) {
+BOOST_AUTO_TEST_CASE(TheUndamagedImageHasNoFindings) {
   const Report report = must(Image::sample().seal_and_check({.scrub = true}));
   BOOST_TEST(report.findings.empty(), describe(report));
 }
 
-BOOST_AUTO_TEST_CASE(each_damage_is_found_by_its_rule) {
+BOOST_AUTO_TEST_CASE(EachDamageIsFoundByItsRule) {
   for (const Damage& damage : kDamages) {
     const RuleInfo& rule = damage.rule.info();
     Image image = Image::sample();
@@ -208,7 +208,7 @@ BOOST_AUTO_TEST_CASE(each_damage_is_found_by_its_rule) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(every_rule_has_a_damage) {
+BOOST_AUTO_TEST_CASE(EveryRuleHasADamage) {
   for (const RuleInfo& rule : kRules) {
     const bool is_tested = std::ranges::any_of(
         kDamages, [&](const Damage& damage) { return damage.rule.info().name == rule.name; });
