@@ -78,8 +78,8 @@ void Holdings::release(const format::Inode& inode, InodeNumber number,
 void Holdings::release_child(const Child& child, InodeNumber inode,
                              std::vector<BlockChange>* changes) {
   VirtualEntry* entry = dat_.find(VirtualBlock{raw(child.pointer)});
-  const bool was_held =
-      entry && entry->holders != 0 && entry->role() == Role{inode, child.key, child.level};
+  const bool was_held = entry != nullptr && entry->holders != 0 &&
+                        entry->role() == Role{inode, child.key, child.level};
   if (!was_held || --entry->holders != 0) return;
 
   if (entry->end <= previous_ || entry->end > current_) {

@@ -78,11 +78,11 @@ void check_copy(const Candidate& candidate, const Candidate* chosen, uint64_t de
   Site site;
   if (chosen) site.block = BlockNumber{offset / chosen->geometry->block_size};
   // Enlarging or cutting the device moves the secondary's place away from the copy.
-  const bool has_moved = chosen && chosen != &candidate &&
+  const bool has_moved = chosen != nullptr && chosen != &candidate &&
                          offset != format::kPrimarySuperblockOffset &&
                          chosen->copy.fields.s_dev_size / 4096 != device_bytes / 4096;
   if (!candidate.validity) {
-    const bool may_be_torn = chosen && chosen->validity && !chosen->copy.is_clean();
+    const bool may_be_torn = chosen != nullptr && chosen->validity && !chosen->copy.is_clean();
     findings.add_as(may_be_torn || has_moved ? Severity::kNote : Severity::kError,
                     "superblock-copy", site, "the {} copy, at byte {}, is missing or invalid: {}{}",
                     candidate.name, offset, candidate.validity.error().message,
