@@ -21,6 +21,16 @@ Step earliest_step(const Execution& execution, const CrashPlan& plan) {
   return event ? execution.step_of(*event) : 0;
 }
 
+Result<uint64_t> read_only_digest(BlockDevice& crashed, size_t unit_bytes, const Clock& clock,
+                                  bool no_recovery) {
+  simdisk::SimDisk disk(crashed, unit_bytes);
+  const Volume volume =
+      TRY(Volume::mount(disk, clock, {.read_only = true, .no_recovery = no_recovery}));
+  const model::Listing listing = TRY(read_listing(volume.tree(), model::Detail::kHashes));
+  if (!disk.trace().events.empty()) return fail(EROFS, "a read-only mount wrote to its disk");
+  return model::digest(listing);
+}
+
 }  // namespace
 
 std::optional<Violation> judge_tree(const Execution& execution, const CrashPlan& plan,
@@ -35,18 +45,27 @@ std::optional<Violation> judge_tree(const Execution& execution, const CrashPlan&
 CrashJudge::CrashJudge(const Execution& execution, bool reuse)
     : execution_(execution),
       clock_({execution.now().seconds + 1}),
+      options_(with_change(execution.setup().mount, {.read_only = false})),
       states_(execution.base(), execution.disk().trace()),
-      observer_(reuse) {}
+      observer_(reuse) {
+  // A mark that no operation asked for stays, for the checker to find.
+  options_.clear_error_mark = execution.has_raised_error();
+}
 
 // Recovery's result is read back from the disk by a second mount, so it must also be whole there.
 Result<CrashJudge::Recovery> CrashJudge::recover(BlockDevice& crashed) {
   try {
     simdisk::Overlay disk(crashed, execution_.disk().unit_bytes());
-    Volume volume = TRY(Volume::mount(disk, clock_, execution_.setup().mount));
+    Volume volume = TRY(Volume::mount(disk, clock_, options_));
     TRY(volume.unmount());
-    if (volume.recovery().salvaged_blocks > 0) ++rolled_forward_states_;
-    return Recovery{raw(volume.recovery().checkpoint), TRY(volume.status()).cleaned_segments > 0,
-                    TRY(observer_.observe(disk, clock_))};
+    Recovery recovery{raw(volume.recovery().checkpoint), TRY(volume.status()).cleaned_segments > 0,
+                      TRY(observer_.observe(disk, clock_))};
+    if (volume.recovery().salvaged_blocks > 0) {
+      ++rolled_forward_states_;
+      recovery.read_only_trees = {TRY(read_only_digest(crashed, disk.unit_bytes(), clock_, false)),
+                                  TRY(read_only_digest(crashed, disk.unit_bytes(), clock_, true))};
+    }
+    return recovery;
   } catch (const std::logic_error& error) {
     return fail(EIO, error.what());
   }
@@ -55,7 +74,7 @@ Result<CrashJudge::Recovery> CrashJudge::recover(BlockDevice& crashed) {
 template <class Look>
 auto CrashJudge::look_again(BlockDevice& crashed, const Look& look) {
   simdisk::Overlay disk(crashed, execution_.disk().unit_bytes());
-  const Result<Volume> volume = Volume::mount(disk, clock_, execution_.setup().mount);
+  const Result<Volume> volume = Volume::mount(disk, clock_, options_);
   NILSIM_ASSERT(volume.has_value());
   return look(*volume);
 }
@@ -84,7 +103,29 @@ std::optional<Violation> CrashJudge::judge_recovery(const CrashPlan& plan, const
   };
   std::optional<Violation> violation =
       judge_tree(execution_, plan, {*seen.tree, seen.snapshots(), list, seen.segments});
-  return violation ? violation : judge_checkpoints(plan, recovery, crashed);
+  if (!violation) violation = judge_checkpoints(plan, recovery, crashed);
+  if (!violation) violation = judge_read_only_mounts(recovery);
+  if (violation || seen.structure_errors.empty()) return violation;
+  return Violation{Invariant::kStructure,
+                   "the checker finds errors in the recovered volume",
+                   {"no errors"},
+                   seen.structure_errors};
+}
+
+std::optional<Violation> CrashJudge::judge_read_only_mounts(const Recovery& recovery) const {
+  if (!recovery.read_only_trees) return std::nullopt;
+  const auto [rolled_forward, as_committed] = *recovery.read_only_trees;
+  const auto differs = [](const char* summary, const char* expected) {
+    return Violation{Invariant::kAtomicity, summary, {expected}, {"another tree"}};
+  };
+  if (rolled_forward != *recovery.observation->tree) {
+    return differs("a read-only mount recovers differently",
+                   "the tree that a writable mount recovers");
+  }
+  if (execution_.model().ledger().records().at(recovery.checkpoint).may_hold(as_committed))
+    return std::nullopt;
+  return differs("a mount with norecovery shows the wrong tree",
+                 "the tree of the latest checkpoint");
 }
 
 std::optional<Violation> CrashJudge::judge_checkpoints(const CrashPlan& plan,

@@ -32,9 +32,13 @@ class CrashJudge {
     uint64_t checkpoint = 0;  // the latest that survived; any above it are recovery's own
     bool has_cleaned = false;
     std::shared_ptr<const Observation> observation{};
+
+    // Where roll-forward makes a difference: the trees of read-only mounts with and without it.
+    std::optional<std::pair<uint64_t, uint64_t>> read_only_trees{};
   };
 
   Result<Recovery> recover(BlockDevice& crashed);
+  std::optional<model::Violation> judge_read_only_mounts(const Recovery& recovery) const;
   std::optional<model::Violation> judge_recovery(const simdisk::CrashPlan& plan,
                                                  const Recovery& recovery, BlockDevice& crashed);
   std::optional<model::Violation> judge_checkpoints(const simdisk::CrashPlan& plan,
@@ -46,6 +50,7 @@ class CrashJudge {
 
   const Execution& execution_;
   simdisk::SimClock clock_;
+  MountOptions options_;
   simdisk::CrashStates states_;
   Observer observer_;
   boost::unordered_flat_map<uint64_t, Recovery> recoveries_;  // by fingerprint

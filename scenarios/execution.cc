@@ -70,6 +70,7 @@ Execution::Verdict Execution::mount() {
 
 Execution::Verdict Execution::apply(const Operation& operation) {
   ++totals_.operations;
+  has_raised_error_ = has_raised_error_ || operation.kind == Kind::kRaiseError;
   return guarded([&] {
     const Verdict verdict = judge_outcome(operation, target_->apply(operation));
     return verdict ? verdict : check_volume(operation);

@@ -38,6 +38,9 @@ class Execution {
   // trace's length, one past the last step.
   model::Step step_of(size_t event) const;
 
+  // Whether an operation has had the volume marked as damaged.
+  bool has_raised_error() const { return has_raised_error_; }
+
   Totals totals() const { return totals_; }
 
   // Over the operations and their results.
@@ -65,6 +68,7 @@ class Execution {
   SegmentNumber head_segment_{};
   std::set<SegmentNumber> past_heads_;
   uint64_t segments_ = 0;
+  bool has_raised_error_ = false;
   uint64_t steps_since_tree_check_ = 0;
 };
 

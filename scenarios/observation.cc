@@ -1,8 +1,33 @@
 #include "scenarios/observation.h"
 
+#include <fmt/core.h>
+
+#include "oracles/checker/checker.h"
 #include "scenarios/tree_reader.h"
+#include "workloads/text.h"
 
 namespace nilsim::scenario {
+namespace {
+
+// Scrubbing reads every log, which on a large starting image would take most of the run.
+constexpr uint64_t kLargestScrubbedVolume = uint64_t{32} << 20U;
+
+Result<std::vector<std::string>> structure_errors(BlockDevice& device) {
+  const checker::Report report =
+      TRY(checker::check(device, {.scrub = device.size_bytes() <= kLargestScrubbedVolume}));
+  std::vector<std::string> lines;
+  for (const checker::Finding& each : report.findings) {
+    if (each.severity != checker::Severity::kError) continue;
+    std::string& line = lines.emplace_back(fmt::format("{}: {}", each.rule, each.structure));
+    if (each.inode) line += fmt::format(", inode {}", *each.inode);
+    if (!each.path.empty()) line += ", " + workload::escape(each.path);
+    if (each.block) line += fmt::format(", block {}", *each.block);
+    line += ": " + each.message;
+  }
+  return lines;
+}
+
+}  // namespace
 
 std::vector<uint64_t> Observation::snapshots() const {
   std::vector<uint64_t> numbers;
@@ -12,7 +37,7 @@ std::vector<uint64_t> Observation::snapshots() const {
   return numbers;
 }
 
-Result<Observation> observe(const Volume& volume, bool reuse) {
+Result<Observation> observe(const Volume& volume, BlockDevice& device, bool reuse) {
   CheckpointReader reader(reuse);
   Observation observation{reader.digest(volume.tree()), TRY(volume.status()).segments};
   const std::vector<CheckpointInfo> listed = TRY(volume.checkpoints());
@@ -25,6 +50,7 @@ Result<Observation> observe(const Volume& volume, bool reuse) {
       return reader.digest(tree);
     });
   }
+  observation.structure_errors = TRY(structure_errors(device));
   return observation;
 }
 

@@ -14,6 +14,7 @@ struct Observation {
   Result<uint64_t> tree;
   uint64_t segments = 0;
   std::vector<ObservedCheckpoint> checkpoints{};
+  std::vector<std::string> structure_errors{};  // what the checker found
 
   std::vector<uint64_t> snapshots() const;
 };
@@ -22,7 +23,7 @@ struct Observation {
 // this many entries have been seen, which only a large starting image reaches.
 constexpr uint64_t kCheckpointEntryBudget = 50'000;
 
-// The volume must have no unwritten changes, other than those of recovery.
-Result<Observation> observe(const Volume& volume, bool reuse);
+// `volume` is a read-only mount of `device`.
+Result<Observation> observe(const Volume& volume, BlockDevice& device, bool reuse);
 
 }  // namespace nilsim::scenario

@@ -47,7 +47,8 @@ Result<std::shared_ptr<const Observation>> Observer::observe(BlockDevice& disk,
   }
   Recorder recorder(disk);
   const Volume volume = TRY(Volume::mount(recorder, clock, {.read_only = true}));
-  auto observation = std::make_shared<const Observation>(TRY(scenario::observe(volume, reuse_)));
+  auto observation =
+      std::make_shared<const Observation>(TRY(scenario::observe(volume, recorder, reuse_)));
   if (reuse_ && !recorder.has_failed) {
     memos_.push_front({std::move(recorder.reads), observation});
     if (memos_.size() > kMemos) memos_.pop_back();

@@ -10,8 +10,9 @@ struct Failing {
   RunResult result;
 };
 
-// Removes operations for as long as the same invariant breaks. The case that it returns holds its
-// crash. It does a bounded amount of work, so a very long case may stay longer than it need be.
+// Removes operations, and shortens names, for as long as the same invariant breaks. The case that
+// it returns holds its crash. It does a bounded amount of work, so a very long case may stay longer
+// than it need be.
 Result<Failing> shrink(Failing failing);
 
 }  // namespace nilsim::scenario

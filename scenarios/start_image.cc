@@ -77,7 +77,11 @@ Result<> StartImage::read() {
   origin_.state->digest();
 
   // Damage that is there already is bad input, not a finding.
-  const Observation observation = TRY(observe(volume, true));
+  const Observation observation = TRY(observe(volume, device(), true));
+  if (!observation.structure_errors.empty()) {
+    return damage("it is damaged already, as 'nilsim image check' shows: " +
+                  observation.structure_errors.front());
+  }
   for (const auto& [info, digest] : observation.checkpoints) {
     model::CheckpointRecord record{
         .created_seconds = std::clamp<int64_t>(info.created_seconds, 0, kLatestStartSeconds),

@@ -10,11 +10,11 @@ enum class Errors { kContinue, kRemountReadOnly, kPanic };
 
 // What a list of mount options sets. The rest stays as it was.
 struct MountChange {
-  std::optional<bool> read_only;
-  std::optional<bool> barrier;
-  std::optional<bool> discard;
-  std::optional<bool> strict;
-  std::optional<Errors> errors;
+  std::optional<bool> read_only{};
+  std::optional<bool> barrier{};
+  std::optional<bool> discard{};
+  std::optional<bool> strict{};
+  std::optional<Errors> errors{};
 };
 
 // Takes Linux's names, joined by commas: ro, rw, barrier, nobarrier, discard, nodiscard,

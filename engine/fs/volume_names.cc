@@ -244,7 +244,9 @@ Result<> Volume::rename(std::string_view from, std::string_view to) {
       engine::Directories& directories = names.directories();
       BlockFile* old_parent = TRY(edit_directory(*mount_, source.parent));
       BlockFile* new_parent = TRY(edit_directory(*mount_, target.parent));
-      BlockFile* moved = TRY(edit(*mount_, file));
+      // Linux writes a directory's ".." again even if it stays the same, which counts as a change.
+      BlockFile* moved =
+          TRY(is_directory(file) ? edit_directory(*mount_, file) : edit(*mount_, file));
       const uint16_t mode = moved->inode().i_mode;
       TRY(directories.remove(*old_parent, source.name));
       if (S_ISDIR(mode) && old_parent != new_parent) {

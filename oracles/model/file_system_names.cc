@@ -207,7 +207,8 @@ OrErrno<void> FileSystem::rename(const Operation& operation) {
   }
   detach(from);
   attach(to, id);
-  touch(id);
+  Attributes& moved = touch(id).attributes;
+  if (S_ISDIR(moved.mode)) moved.modified = now_;
   return {};
 }
 
