@@ -6,3 +6,10 @@ target_link_libraries(nilsim PRIVATE nilsim::scenarios nilsim::reports CLI11::CL
 set_source_files_properties(main.cc PROPERTIES
   COMPILE_OPTIONS -O0
   COMPILE_DEFINITIONS NILSIM_VERSION="${PROJECT_VERSION}")
+
+if(NILSIM_TESTS)
+  # Debian's pytest belongs to this interpreter, which may not be the first on PATH.
+  add_test(NAME cli COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
+                            ${CMAKE_CURRENT_SOURCE_DIR})
+  set_tests_properties(cli PROPERTIES ENVIRONMENT "NILSIM=$<TARGET_FILE:nilsim>")
+endif()

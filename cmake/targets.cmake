@@ -24,6 +24,8 @@ function(nilsim_test name)
   target_link_libraries(${name}_test PRIVATE ${arg_USES} nilsim_test_main fmt::fmt)
   # Optimising a test's own code costs more time than it saves.
   target_compile_options(${name}_test PRIVATE -O0)
+  # g++ takes a source in a unity build for a header, where a local fixture would be suspect.
+  target_compile_options(${name}_test PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   add_test(NAME ${name} COMMAND ${name}_test)
   set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 ENVIRONMENT "RC_PARAMS=seed=1")
 endfunction()

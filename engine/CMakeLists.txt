@@ -27,3 +27,8 @@ nilsim_library(engine
   SOURCES fs/directories.cc fs/mkfs.cc fs/mount.cc fs/mount_changes.cc fs/names.cc fs/resize.cc
           fs/tree.cc fs/volume.cc fs/volume_files.cc fs/volume_names.cc fs/volume_segments.cc
   USES nilsim::cleaner)
+
+nilsim_test(engine
+  SOURCES format/format_test.cc map/block_file_test.cc meta/allocator_test.cc fs/files_test.cc
+          fs/mount_test.cc fs/segments_test.cc
+  USES nilsim::engine nilsim::simdisk rapidcheck)

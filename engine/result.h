@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cerrno>
+#include <stdexcept>
 #include <string>
 #include <type_traits>
 #include <utility>
@@ -37,6 +38,13 @@ T take_value(tl::expected<T, E>& result) {
   if constexpr (!std::is_void_v<T>) return std::move(*result);
 }
 }  // namespace detail
+
+// The value, for callers that would rather have an error thrown as std::runtime_error.
+template <class T>
+T must(Result<T> result) {
+  if (!result) throw std::runtime_error(result.error().describe());
+  return detail::take_value(result);
+}
 
 }  // namespace nilsim
 

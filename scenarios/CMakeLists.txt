@@ -9,3 +9,5 @@ nilsim_library(scenarios
           observation.cc observer.cc queries.cc run.cc setup.cc shrink.cc start_image.cc tree_reader.cc
   USES nilsim::checker nilsim::engine nilsim::images nilsim::model nilsim::simdisk nilsim::workloads
   PRIVATE Threads::Threads)
+
+nilsim_test(scenarios SOURCES properties_test.cc run_test.cc USES nilsim::scenarios rapidcheck)

@@ -147,7 +147,7 @@ class Campaign {
     const Executed executed = TRY(execute(recorded.setup, recorded.operations));
     if (executed.violation)
       result_.notes.emplace_back("the saved image is as the failed run left it, not unmounted");
-    return simdisk::save_image(executed.execution->disk(), *options_.save_image);
+    return executed.execution->save_disk(*options_.save_image);
   }
 
   const CampaignOptions& options_;

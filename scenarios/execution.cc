@@ -7,6 +7,7 @@
 
 #include "scenarios/checks.h"
 #include "scenarios/start_image.h"
+#include "simdisk/crash_states.h"
 #include "workloads/workload_text.h"
 
 namespace nilsim::scenario {
@@ -31,7 +32,7 @@ Result<std::unique_ptr<Execution>> Execution::prepare(const Setup& setup) {
   const size_t unit = std::min<size_t>(execution->model_.rules().shape.block_size, 4096);
   if (setup.image) {
     execution->base_ = std::make_unique<simdisk::Overlay>(setup.image->device(), unit);
-    execution->base_->keep_reads();
+    execution->base_->keep_reads(true);
   } else {
     execution->base_ = std::make_unique<simdisk::Overlay>(setup.size_bytes, unit);
     TRY(mkfs(*execution->base_, execution->clock_, setup.mkfs));
@@ -93,7 +94,7 @@ Execution::Verdict Execution::judge_outcome(const Operation& operation,
   digest_ = simdisk::hash_pair(digest_, simdisk::hash_text(line + describe(outcome)));
 
   if (outcome.error == ENOSPC && model_.may_lack_space(operation, context())) {
-    totals_.runs_that_filled = 1;
+    if (operation.kind != Kind::kResize) totals_.runs_that_filled = 1;
     model_.pass_over(context());
     history_->record(model_, {});
     return std::nullopt;
@@ -157,6 +158,15 @@ Execution::Verdict Execution::check_volume(const Operation& operation) {
       return verdict;
   }
   return std::nullopt;
+}
+
+Result<> Execution::save_disk(const std::filesystem::path& path, const simdisk::CrashPlan* crash) {
+  // A copy reads the whole starting image, which must not end up in memory.
+  base_->keep_reads(false);
+  if (!crash) return simdisk::save_image(*disk_, path);
+  simdisk::CrashStates states(*base_, disk_->trace());
+  simdisk::CrashState state = TRY(states.build(*crash));
+  return simdisk::save_image(state.disk, path);
 }
 
 model::Step Execution::step_of(size_t event) const {

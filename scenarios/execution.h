@@ -1,12 +1,13 @@
 #pragma once
 
+#include <filesystem>
 #include <set>
 
 #include "oracles/model/history.h"
 #include "scenarios/engine_target.h"
 #include "scenarios/results.h"
 #include "scenarios/setup.h"
-#include "simdisk/sim_disk.h"
+#include "simdisk/crash_plan.h"
 
 namespace nilsim::scenario {
 
@@ -33,6 +34,9 @@ class Execution {
   // The disk as it was before the mount, and as it is now.
   BlockDevice& base() const { return *base_; }
   simdisk::SimDisk& disk() const { return *disk_; }
+
+  // Writes the disk as it is now, or as `crash` leaves it, as a sparse raw image.
+  Result<> save_disk(const std::filesystem::path& path, const simdisk::CrashPlan* crash = nullptr);
 
   // The step that sent this event: 0 is the mount, and the unmount follows the operations. For the
   // trace's length, one past the last step.

@@ -4,7 +4,6 @@
 
 #include <fmt/core.h>
 
-#include "simdisk/crash_states.h"
 #include "simdisk/image_file.h"
 #include "workloads/workload_text.h"
 
@@ -16,6 +15,11 @@ std::string step_name(model::Step step, size_t operations) {
   return step <= operations ? fmt::format("operation {}", step) : "the final unmount";
 }
 
+std::string_view request_name(const simdisk::Event& event) {
+  if (event.kind == simdisk::Event::Kind::kFlush) return "flush";
+  return event.is_discard ? "discard" : "write";
+}
+
 std::vector<std::string> describe_crash(const Execution& execution, const simdisk::CrashPlan& plan,
                                         size_t operations) {
   const simdisk::Trace& trace = execution.disk().trace();
@@ -24,12 +28,13 @@ std::vector<std::string> describe_crash(const Execution& execution, const simdis
           ? "power cut after the final unmount"
           : fmt::format("power cut during {}, before request {} (a {}) completed",
                         step_name(execution.step_of(plan.moment), operations), plan.moment,
-                        trace.events[plan.moment].units.empty() ? "flush" : "write")};
+                        request_name(trace.events[plan.moment]))};
   for (const simdisk::Loss& loss : plan.losses) {
     const simdisk::Event& event = trace.events[loss.event];
-    std::string line = fmt::format("request {}, a write of blocks {} to {} by {}, ", loss.event,
-                                   event.first_unit, event.first_unit + event.units.size() - 1,
-                                   step_name(execution.step_of(loss.event), operations));
+    std::string line =
+        fmt::format("request {}, a {} of blocks {} to {} by {}, ", loss.event, request_name(event),
+                    event.first_unit, event.first_unit + event.units.size() - 1,
+                    step_name(execution.step_of(loss.event), operations));
     line += loss.is_total()
                 ? "was lost"
                 : fmt::format("kept {} of its {} sectors{}",
@@ -50,11 +55,7 @@ Result<> write_text(const std::filesystem::path& path, std::string_view text) {
 
 Result<> save_disk(const Case& recorded, const std::filesystem::path& path) {
   const Executed executed = TRY(execute(recorded.setup, recorded.operations));
-  simdisk::SimDisk& disk = executed.execution->disk();
-  if (!recorded.crash) return simdisk::save_image(disk, path);
-  simdisk::CrashStates states(executed.execution->base(), disk.trace());
-  simdisk::CrashState state = TRY(states.build(recorded.crash->plan));
-  return simdisk::save_image(state.disk, path);
+  return executed.execution->save_disk(path, recorded.crash ? &recorded.crash->plan : nullptr);
 }
 
 }  // namespace

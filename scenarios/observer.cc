@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <boost/unordered/unordered_flat_set.hpp>
+
 namespace nilsim::scenario {
 namespace {
 
@@ -18,7 +20,7 @@ class Observer::Recorder final : public BlockDevice {
 
   Result<Block> read(uint64_t offset, size_t length) override {
     Result<Block> block = device_.read(offset, length);
-    if (block) reads.push_back({offset, *block});
+    if (block && seen_.emplace(offset, length).second) reads.push_back({offset, *block});
     has_failed = has_failed || !block;
     return block;
   }
@@ -34,6 +36,7 @@ class Observer::Recorder final : public BlockDevice {
 
  private:
   BlockDevice& device_;
+  boost::unordered_flat_set<std::pair<uint64_t, size_t>> seen_;
 };
 
 Result<std::shared_ptr<const Observation>> Observer::observe(BlockDevice& disk,

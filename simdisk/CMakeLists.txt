@@ -2,3 +2,5 @@ nilsim_library(simdisk
   SOURCES crash_plan.cc crash_states.cc image_file.cc overlay.cc sim_disk.cc
   USES nilsim::device Boost::headers
   PRIVATE PkgConfig::xxhash)
+
+nilsim_test(simdisk SOURCES crash_states_test.cc USES nilsim::simdisk)

@@ -33,7 +33,7 @@ class Overlay : public BlockDevice {
   void set_unit(uint64_t index, Block block) { units_.insert_or_assign(index, std::move(block)); }
 
   // Keeps what it reads from the base, for a base that is slow.
-  void keep_reads() { keeps_reads_ = true; }
+  void keep_reads(bool is_on) { keeps_reads_ = is_on; }
 
  protected:
   // Cuts blocks that are longer than a unit, and checks the range.

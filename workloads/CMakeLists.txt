@@ -3,3 +3,5 @@ nilsim_library(workloads
           operation.cc style.cc text.cc workload_text.cc
   USES tl::expected
   PRIVATE Boost::headers)
+
+nilsim_test(workloads SOURCES workload_text_test.cc USES nilsim::workloads)

@@ -95,7 +95,8 @@ Result<std::vector<DirectoryEntry>> Directories::list(const BlockFile& directory
                                                       size_t limit) {
   const uint64_t blocks = TRY(block_count(directory));
   std::vector<DirectoryEntry> entries;
-  for (uint64_t offset = position / directory.block_size(); offset < blocks; ++offset) {
+  for (uint64_t offset = position / directory.block_size();
+       offset < blocks && entries.size() < limit; ++offset) {
     const ParsedBlock parsed = TRY(parse(directory, offset));
     for (const DirectoryRecord& record : parsed.records) {
       const uint64_t at = offset * directory.block_size() + record.offset;

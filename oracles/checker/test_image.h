@@ -11,12 +11,6 @@
 
 namespace nilsim::checker {
 
-template <class T>
-T must(Result<T> result) {
-  if (!result) throw std::runtime_error(result.error().describe());
-  return detail::take_value(result);
-}
-
 // One line for each finding.
 std::string describe(const Report& report);
 

@@ -3,3 +3,5 @@ nilsim_library(model
           model.cc model_volume.cc outcome.cc
   USES nilsim::workloads Boost::headers
   PRIVATE PkgConfig::xxhash)
+
+nilsim_test(model SOURCES history_test.cc USES nilsim::model)

@@ -1,0 +1,149 @@
+#include "scenarios/run.h"
+
+#include <set>
+
+#include <boost/test/unit_test.hpp>
+
+#include "scenarios/shrink.h"
+#include "workloads/workload_text.h"
+
+namespace nilsim::scenario {
+namespace {
+
+using model::Invariant;
+
+Case case_of(std::string_view text, Bug bug = Bug::kNone) {
+  Case made{.operations = workload::parse_workload(text).value()};
+  made.setup.mount.bug = bug;
+  return made;
+}
+
+RunResult clean_run(const Case& recorded, const RunOptions& options = {}) {
+  RunResult result = run(recorded, options).value();
+  if (result.violation) BOOST_ERROR("seed " << recorded.seed << ": " << result.violation->summary);
+  return result;
+}
+
+Failing first_failure(Bug bug) {
+  for (uint64_t seed = 1; seed <= 30; ++seed) {
+    Setup setup = Setup::draw(seed);
+    setup.mount.bug = bug;
+    const Case generated = generate_case(seed, setup);
+    RunResult result = run(generated).value();
+    if (result.violation) return shrink({generated, std::move(result)}).value();
+  }
+  BOOST_FAIL("30 seeds did not find " << name_of(bug));
+  return {};
+}
+
+}  // namespace
+
+BOOST_AUTO_TEST_SUITE(Runs)
+
+BOOST_AUTO_TEST_CASE(GeneratedRunsPassAndReachEveryOperationAndRareState) {
+  Totals totals;
+  std::set<workload::Kind> kinds;
+  std::set<uint32_t> block_sizes;
+  for (uint64_t seed = 1; seed <= 100; ++seed) {
+    const Case generated = generate_case(seed, Setup::draw(seed));
+    for (const workload::Operation& each : generated.operations) kinds.insert(each.kind);
+    block_sizes.insert(generated.setup.mkfs.block_size);
+    totals += clean_run(generated).totals;
+  }
+  BOOST_TEST(kinds.size() == static_cast<size_t>(workload::Kind::kClock) + 1);
+  BOOST_TEST(block_sizes.size() == 3U);
+  BOOST_TEST(totals.runs_that_wrapped >= 30U);
+  BOOST_TEST(totals.runs_that_moved_blocks >= 50U);
+  BOOST_TEST(totals.runs_that_filled >= 5U);
+  BOOST_TEST(totals.runs_that_resized >= 10U);
+  BOOST_TEST(totals.runs_that_retired_a_segment >= 10U);
+  BOOST_TEST(totals.rolled_forward_states >= 100U);
+}
+
+BOOST_AUTO_TEST_CASE(ReuseChangesNoVerdict) {
+  for (uint64_t seed = 1; seed <= 6; ++seed) {
+    Setup setup = Setup::draw(seed);
+    setup.mount.bug = seed % 2 == 0 ? Bug::kCleanerIgnoresSnapshots : Bug::kNone;
+    Case generated = generate_case(seed, setup);
+    generated.operations.resize(std::min<size_t>(generated.operations.size(), 80));
+    BOOST_TEST(run(generated, {.reuse = false}).value().digest == run(generated).value().digest);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(AMissingFlushIsFoundAndReplayed) {
+  const Failing failing = first_failure(Bug::kFsyncWithoutFlush);
+  BOOST_TEST((failing.result.violation->invariant == Invariant::kDurability));
+  BOOST_TEST(failing.recorded.operations.size() <= 4U);
+
+  const RunResult again = run(failing.recorded).value();
+  BOOST_TEST(again.totals.crash_states == 1U);
+  BOOST_TEST(again.violation.value().summary == failing.result.violation->summary);
+
+  Case fixed = failing.recorded;
+  fixed.setup.mount.bug = Bug::kNone;
+  clean_run(fixed);
+}
+
+BOOST_AUTO_TEST_CASE(AMissingFlushNeedsADiskThatLosesWrites) {
+  Case recorded = case_of("create /a\nfsync /a\nmkdir /d", Bug::kFsyncWithoutFlush);
+  BOOST_TEST(run(recorded).value().violation.has_value());
+  recorded.faults = {.reorder = false};
+  clean_run(recorded);
+}
+
+BOOST_AUTO_TEST_CASE(ACleanerThatIgnoresSnapshotsIsFoundAndReplayed) {
+  const Failing failing = first_failure(Bug::kCleanerIgnoresSnapshots);
+  const Invariant invariant = failing.result.violation->invariant;
+  BOOST_TEST((invariant == Invariant::kSnapshot || invariant == Invariant::kStructure));
+  BOOST_TEST(run(failing.recorded).value().violation.value().summary ==
+             failing.result.violation->summary);
+}
+
+BOOST_AUTO_TEST_CASE(ACaseWhoseIoHasChangedIsSearchedAgain) {
+  Case recorded = first_failure(Bug::kFsyncWithoutFlush).recorded;
+  recorded.setup.mkfs.crc_seed += 1;
+  const RunResult result = run(recorded).value();
+  BOOST_TEST(result.io_has_changed);
+  BOOST_TEST(result.violation.has_value());
+}
+
+// The steps with which Linux loses a chmod, and with which it cannot mount.
+BOOST_AUTO_TEST_CASE(TheGapsOfLinuxAreClosed) {
+  clean_run(case_of("create /a\nsync\nchmod /a 600\nfsync /a\nmkdir /d"));
+  const RunResult orphan = clean_run(case_of(
+      "create /a\nopen /a @a\nwrite @a 0 8K\nunlink /a\nsync\nwrite @a 0 4K\nfdatasync @a"));
+  BOOST_TEST(orphan.totals.rolled_forward_states == 0U);
+}
+
+BOOST_AUTO_TEST_CASE(DataSyncsOvertakeOnlyInRelaxedOrder) {
+  Case recorded =
+      case_of("create /a\nwrite /a 0 100K\nsync\nmkdir /d\nwrite /a 1K 90K\nfdatasync /a");
+  BOOST_TEST(clean_run(recorded).totals.rolled_forward_states > 0U);
+  recorded.setup.mount.order = Order::kStrict;
+  BOOST_TEST(clean_run(recorded).totals.rolled_forward_states == 0U);
+}
+
+BOOST_AUTO_TEST_CASE(AWriteMayFailInAnyLogOfAnyKind) {
+  for (const char* ending : {"sync", "fdatasync /a", "clean 4", "resize 1M", "remount"}) {
+    for (int skipped = 0; skipped < 5; ++skipped) {
+      for (const int kept : {0, 2, 100}) {
+        Case recorded =
+            case_of("create /a\nwrite /a 0 180K\nsync\nfail-write " + std::to_string(skipped) +
+                    " " + std::to_string(kept) + "\nwrite /a 0 170K\n" + ending + "\nlssu");
+        recorded.setup.mkfs.dirty_block_limit = kept == 2 ? 24 : 0;
+        recorded.faults.tear = false;
+        clean_run(recorded);
+      }
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(HugeSparseFilesCostOnlyWhatTheyHold) {
+  clean_run(
+      case_of("create /a\nwrite /a 9223372036854775000 807\nwrite /a 1T 5000\nfsync /a\n"
+              "write /a 9223372036854775807 1\nfiemap /a\ntruncate /a 1099511627777"));
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+
+}  // namespace nilsim::scenario
