@@ -38,9 +38,9 @@ Option json_flag(bool& target);
 // `parse` turns a word into a Result of what `target` holds.
 template <class Target, class Parse>
 Option value(std::string names, std::string value_name, std::string help, Target& target,
-             Parse parse) {
+             const Parse& parse) {
   return {std::move(names), std::move(value_name), std::move(help), Option::Arity::kOne,
-          [&target, parse](const std::string& word) -> Result<> {
+          [&target, parse = std::decay_t<Parse>(parse)](const std::string& word) -> Result<> {
             target = TRY(parse(word));
             return {};
           }};

@@ -81,8 +81,8 @@ Result<Exit> run(RunArguments& arguments, const std::string& program) {
   }
   const bool is_single = arguments.seed || !options.workloads.empty();
   options.first_seed = arguments.seed.value_or(1);
-  options.seeds =
-      arguments.seeds.value_or(options.seconds ? UINT64_MAX : (is_single ? 1 : kDefaultSeeds));
+  const uint64_t default_seeds = is_single ? 1 : kDefaultSeeds;
+  options.seeds = arguments.seeds.value_or(options.seconds ? UINT64_MAX : default_seeds);
   options.reuse = !arguments.no_reuse;
 
   const bool is_terminal = isatty(STDERR_FILENO) == 1;

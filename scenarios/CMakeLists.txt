@@ -6,7 +6,8 @@ nilsim_library(images
 
 nilsim_library(scenarios
   SOURCES campaign.cc case.cc checks.cc crash_judge.cc engine_target.cc execution.cc finding.cc
-          observation.cc observer.cc queries.cc run.cc setup.cc shrink.cc start_image.cc tree_reader.cc
+          observation.cc observer.cc queries.cc run.cc setup.cc shrink.cc slow_listing.cc
+          start_image.cc tree_reader.cc
   USES nilsim::checker nilsim::engine nilsim::images nilsim::model nilsim::simdisk nilsim::workloads
   PRIVATE Threads::Threads)
 

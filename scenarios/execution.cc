@@ -116,16 +116,20 @@ Execution::Verdict Execution::judge_outcome(const Operation& operation,
   return violation;
 }
 
+void Execution::note_progress(const VolumeStatus& status) {
+  if (std::exchange(head_segment_, status.head_segment) != status.head_segment &&
+      !past_heads_.insert(status.head_segment).second)
+    totals_.runs_that_wrapped = 1;
+  if (disk_->failed_writes() > 0) totals_.runs_that_retired_a_segment = 1;
+  if (status.segments != std::exchange(segments_, status.segments) && model_.step() > 0)
+    totals_.runs_that_resized = 1;
+  if (status.moved_blocks > 0) totals_.runs_that_moved_blocks = 1;
+}
+
 Execution::Verdict Execution::check_volume(const Operation& operation) {
   const Result<VolumeStatus> status = target_->status();
   if (!status) return unreadable(Invariant::kResult, "the segment usage", status.error());
-  if (std::exchange(head_segment_, status->head_segment) != status->head_segment &&
-      !past_heads_.insert(status->head_segment).second)
-    totals_.runs_that_wrapped = 1;
-  if (disk_->failed_writes() > 0) totals_.runs_that_retired_a_segment = 1;
-  if (status->segments != std::exchange(segments_, status->segments) && model_.step() > 0)
-    totals_.runs_that_resized = 1;
-  if (status->moved_blocks > 0) totals_.runs_that_moved_blocks = 1;
+  note_progress(*status);
   const bool has_cleaned = status->cleaned_segments != cleaned_segments_;
   cleaned_segments_ = status->cleaned_segments;
 
@@ -141,6 +145,12 @@ Execution::Verdict Execution::check_volume(const Operation& operation) {
       return verdict;
   }
 
+  if (Verdict verdict = slow_listing_.advance(volume().tree(), model_.state()->files()))
+    return verdict;
+  return check_snapshots(operation, has_cleaned);
+}
+
+Execution::Verdict Execution::check_snapshots(const Operation& operation, bool has_cleaned) const {
   const model::Ledger& ledger = model_.ledger();
   if (has_cleaned) {
     for (const uint64_t number : ledger.snapshots()) {

@@ -7,6 +7,7 @@
 #include "scenarios/engine_target.h"
 #include "scenarios/results.h"
 #include "scenarios/setup.h"
+#include "scenarios/slow_listing.h"
 #include "simdisk/crash_plan.h"
 
 namespace nilsim::scenario {
@@ -57,6 +58,8 @@ class Execution {
   Verdict guarded(const std::function<Verdict()>& step);
   Verdict judge_outcome(const workload::Operation& operation, const Result<model::Outcome>& found);
   Verdict check_volume(const workload::Operation& operation);
+  Verdict check_snapshots(const workload::Operation& operation, bool has_cleaned) const;
+  void note_progress(const VolumeStatus& status);
 
   Setup setup_;
   simdisk::SimClock clock_;
@@ -65,6 +68,7 @@ class Execution {
   model::Model model_;
   std::optional<model::History> history_;
   std::optional<EngineTarget> target_;
+  SlowListing slow_listing_;
   std::vector<size_t> events_after_step_;
   Totals totals_{.runs = 1};
   uint64_t digest_ = 0;

@@ -4,6 +4,7 @@
 
 #include "oracles/checker/checker.h"
 #include "scenarios/tree_reader.h"
+#include "simdisk/sim_clock.h"
 #include "workloads/text.h"
 
 namespace nilsim::scenario {
@@ -27,6 +28,12 @@ Result<std::vector<std::string>> structure_errors(BlockDevice& device) {
   return lines;
 }
 
+// As with cp=N, which takes another way into the engine than a snapshot beside its volume.
+Result<Tree> mount_alone(BlockDevice& device, CheckpointNumber snapshot) {
+  static const simdisk::SimClock stopped;
+  return TRY(Volume::mount(device, stopped, {.read_only = true, .snapshot = snapshot})).tree();
+}
+
 }  // namespace
 
 std::vector<uint64_t> Observation::snapshots() const {
@@ -42,13 +49,16 @@ Result<Observation> observe(const Volume& volume, BlockDevice& device, bool reus
   Observation observation{reader.digest(volume.tree()), TRY(volume.status()).segments};
   const std::vector<CheckpointInfo> listed = TRY(volume.checkpoints());
   for (const CheckpointInfo& info : listed) observation.checkpoints.push_back({info});
+  const std::vector<uint64_t> snapshots = observation.snapshots();
+  const uint64_t newest_snapshot = snapshots.empty() ? 0 : snapshots.back();
   for (size_t i = 0; i < listed.size(); ++i) {
     ObservedCheckpoint& each =
         observation.checkpoints[i % 2 == 0 ? i / 2 : listed.size() - 1 - i / 2];
     if (!each.info.is_snapshot && reader.entries_read() >= kCheckpointEntryBudget) continue;
-    each.digest = volume.open_checkpoint(each.info.number).and_then([&](const Tree& tree) {
-      return reader.digest(tree);
-    });
+    const CheckpointNumber number = each.info.number;
+    const Result<Tree> tree = raw(number) == newest_snapshot ? mount_alone(device, number)
+                                                             : volume.open_checkpoint(number);
+    each.digest = tree.and_then([&](const Tree& opened) { return reader.digest(opened); });
   }
   observation.structure_errors = TRY(structure_errors(device));
   return observation;

@@ -18,7 +18,7 @@ constexpr int64_t kLatestStartSeconds = int64_t{1} << 40U;
 
 Result<std::shared_ptr<const model::Contents>> read_contents(const Tree& tree, InodeNumber file,
                                                              uint64_t& total_bytes) {
-  const auto contents = std::make_shared<model::Contents>();
+  auto contents = std::make_shared<model::Contents>();
   TRY(images::walk_data(tree, file, [&](uint64_t offset, Bytes bytes) -> Result<> {
     for (size_t at = 0; at < bytes.size(); at += model::kChunkBytes) {
       const Bytes chunk = bytes.subspan(at, std::min(model::kChunkBytes, bytes.size() - at));
@@ -61,7 +61,7 @@ Result<model::Files> read_files(const Tree& tree) {
 }  // namespace
 
 Result<std::shared_ptr<const StartImage>> StartImage::load(const std::filesystem::path& path) {
-  const auto start = std::make_shared<StartImage>();
+  auto start = std::make_shared<StartImage>();
   start->image_ = TRY(images::OpenImage::open(path));
   start->path_ = std::filesystem::absolute(path);
   if (const Result<> read = start->read(); !read) return images::in_image(path, read.error());

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cctype>
 #include <random>
+#include <ranges>
 
 #include <fmt/core.h>
 
@@ -91,8 +92,7 @@ class Planner {
 
   Loss scattered(size_t event) {
     Loss loss = whole(event);
-    std::generate(loss.kept_sectors.begin(), loss.kept_sectors.end(),
-                  [&] { return below(2) == 0; });
+    for (auto&& is_kept : loss.kept_sectors) is_kept = below(2) == 0;
     return loss;
   }
 
@@ -189,9 +189,10 @@ Result<> check_plan(const Trace& trace, const CrashPlan& plan) {
 
 std::optional<size_t> last_effective_event(const CrashPlan& plan) {
   size_t end = plan.moment;
-  for (size_t i = plan.losses.size(); i-- > 0 && plan.losses[i].event + 1 >= end;) {
-    if (!plan.losses[i].is_total()) return plan.losses[i].event;
-    end = plan.losses[i].event;
+  for (const Loss& loss : std::views::reverse(plan.losses)) {
+    if (loss.event + 1 < end) break;
+    if (!loss.is_total()) return loss.event;
+    end = loss.event;
   }
   return end == 0 ? std::nullopt : std::optional(end - 1);
 }

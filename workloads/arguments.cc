@@ -40,7 +40,7 @@ Parsed<std::string> parse_path(std::string_view word) {
   if (word.starts_with('"') || word.starts_with('\'')) {
     return refuse("quotes have no meaning; start with '/', and write \\040 for a space");
   }
-  const auto bytes = unescape(word);
+  auto bytes = unescape(word);
   if (!bytes) return bytes;
   std::string path;
   for (size_t start = 0; start < bytes->size();) {

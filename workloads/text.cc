@@ -161,11 +161,11 @@ std::string lower_case(std::string_view word) {
 
 Parsed<uint64_t> parse_number(std::string_view word, uint64_t most, int base) {
   uint64_t value = 0;
-  const char* const last = word.data() + word.size();
-  const auto [end, error] = std::from_chars(word.data(), last, value, base);
-  if (end != last || error == std::errc::invalid_argument) {
-    return refuse(fmt::format("{} is not {} number", quoted(word),
-                              base == 8 ? "an octal" : (base == 16 ? "a hexadecimal" : "a whole")));
+
+  const auto [end, error] = std::from_chars(word.begin(), word.end(), value, base);
+  if (end != word.end() || error == std::errc::invalid_argument) {
+    return refuse(base == 10 ? quoted(word) + " is not a whole number"
+                             : fmt::format("{} is not a number in base {}", quoted(word), base));
   }
   if (error != std::errc() || value > most) {
     return refuse(base == 8 ? fmt::format("{} is above {:#o}", quoted(word), most)

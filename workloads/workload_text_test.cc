@@ -43,7 +43,7 @@ BOOST_AUTO_TEST_CASE(AMistakeGetsItsLineAndItsCause) {
   BOOST_TEST(error("sync\n\nfsnyc /a") == "3: unknown operation 'fsnyc'; did you mean 'fsync'?");
   BOOST_TEST(error("write /a 0") ==
              "1: too few arguments; the form is: write FILE OFFSET LENGTH [FILL]");
-  BOOST_TEST(error("chmod /a 99") == "1: MODE of chmod: '99' is not an octal number");
+  BOOST_TEST(error("chmod /a 99") == "1: MODE of chmod: '99' is not a number in base 8");
   BOOST_TEST(error("write /a 0 1G") == "1: LENGTH of write: '1G' is above 268435456");
   BOOST_TEST(error("mount-options ro,nobarier").ends_with("did you mean 'nobarrier'?"));
   BOOST_TEST(error("create /a\\0").find("three octal digits") != std::string::npos);

@@ -39,8 +39,8 @@ void churn(Mounted& mounted, int rounds) {
 class NonsensePolicy final : public CleanerPolicy {
  public:
   std::vector<SegmentNumber> rank(const CleanerRequest& /*request*/) override {
-    std::vector<SegmentNumber> all;
-    for (uint64_t i = 0; i < 200; ++i) all.push_back(SegmentNumber{i / 2});
+    std::vector<SegmentNumber> all(200);
+    for (uint64_t i = 0; i < all.size(); ++i) all[i] = SegmentNumber{i / 2};
     return all;
   }
 };

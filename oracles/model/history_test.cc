@@ -25,9 +25,8 @@ struct Story {
   // The invariant that finding `files` breaks after a crash during operation `running`.
   std::string verdict(Step running, const Files& files,
                       std::vector<uint64_t> snapshots = {}) const {
-    const Listing listing = files.list(Detail::kChunks);
-    const auto violation =
-        history.judge(running, {digest(listing), std::move(snapshots), [&] { return listing; }});
+    const auto list = [&] { return files.list(Detail::kChunks); };
+    const auto violation = history.judge(running, {digest(list()), std::move(snapshots), list});
     return violation ? std::string(name_of(violation->invariant)) : "allowed";
   }
 

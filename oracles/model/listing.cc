@@ -48,9 +48,8 @@ void locate_change(const std::vector<ChunkHash>& expected, const std::vector<Chu
   if (index == UINT64_MAX) return;
   const std::string place = fmt::format("in the KiB at offset {})", index * kChunkBytes);
   append(difference.expected, (left_index == index ? "(data " : "(no data ") + place);
-  append(difference.found,
-         (right_index != index ? "(no data " : (left_index == index ? "(other data " : "(data ")) +
-             place);
+  const char* data = left_index == index ? "(other data " : "(data ";
+  append(difference.found, (right_index == index ? data : "(no data ") + place);
 }
 
 }  // namespace
