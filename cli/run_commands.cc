@@ -136,7 +136,9 @@ Command run_command(const std::string& program) {
              options.choices.block_size, size(UINT32_MAX)),
        value("--segment-blocks", "N", "Blocks in a segment (from the seed)",
              options.choices.blocks_per_segment, number(0, 1U << 20U)),
-       value("-o,--mount-options", "a,b", "As mount(8) takes them (from the seed)",
+       value("-o,--mount-options", "a,b",
+             "ro, rw, [no]barrier, [no]discard, order=relaxed|strict, "
+             "errors=continue|remount-ro|panic (from the seed)",
              options.choices.mount, parse_mount_options),
        value("--bug", "NAME", "Plant one of 'nilsim bugs' in the engine", options.bug,
              scenario::parse_bug),

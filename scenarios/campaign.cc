@@ -132,6 +132,13 @@ class Campaign {
   Result<> merge(const Finished& finished) {
     result_.totals += finished.result.totals;
     result_.digest = simdisk::hash_pair(result_.digest, finished.result.digest);
+    // A mistyped path makes a workload pass without testing anything. Once for each file is enough.
+    if (const FailedOperations& failed = finished.result.failures;
+        failed.count > 0 && merged_ < workloads_.size()) {
+      result_.notes.push_back(fmt::format("{}: {} of {} operations failed, first {}",
+                                          options_.workloads[merged_].string(), failed.count,
+                                          finished.result.totals.operations, failed.first));
+    }
     if (!finished.shrunk) return {};
     Finding finding = TRY(describe(*finished.shrunk));
     // The digest keeps the files of different findings apart, from one campaign to the next too.

@@ -44,7 +44,8 @@ Result<std::unique_ptr<Execution>> Execution::prepare(const Setup& setup) {
 model::Context Execution::context() const {
   return {{now().seconds, now().nanoseconds},
           raw(volume().latest_checkpoint()),
-          raw(target_->labelled())};
+          raw(target_->labelled()),
+          disk_->failed_writes()};
 }
 
 Execution::Verdict Execution::guarded(const std::function<Verdict()>& step) {
@@ -92,6 +93,11 @@ Execution::Verdict Execution::judge_outcome(const Operation& operation,
   const model::Outcome outcome = found ? *found : model::Outcome{found.error().code};
   const std::string line = workload::to_text(operation);
   digest_ = simdisk::hash_pair(digest_, simdisk::hash_text(line + describe(outcome)));
+
+  if (outcome.error != 0 && failures_.count++ == 0) {
+    failures_.first =
+        fmt::format("operation {} ({}) with {}", model_.step() + 1, line, describe(outcome));
+  }
 
   if (outcome.error == ENOSPC && model_.may_lack_space(operation, context())) {
     if (operation.kind != Kind::kResize) totals_.runs_that_filled = 1;

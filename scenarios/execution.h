@@ -12,6 +12,12 @@
 
 namespace nilsim::scenario {
 
+// The operations that returned an errno, rightly or not.
+struct FailedOperations {
+  uint64_t count = 0;
+  std::string first{};
+};
+
 // Runs operations on the engine and the model side by side, with no crash, and keeps the trace and
 // history that crashes are judged by afterwards. Stop at the first violation.
 class Execution {
@@ -47,6 +53,7 @@ class Execution {
   bool has_raised_error() const { return has_raised_error_; }
 
   Totals totals() const { return totals_; }
+  const FailedOperations& failures() const { return failures_; }
 
   // Over the operations and their results.
   uint64_t digest() const { return digest_; }
@@ -71,6 +78,7 @@ class Execution {
   SlowListing slow_listing_;
   std::vector<size_t> events_after_step_;
   Totals totals_{.runs = 1};
+  FailedOperations failures_;
   uint64_t digest_ = 0;
   uint64_t cleaned_segments_ = 0;
   SegmentNumber head_segment_{};

@@ -94,16 +94,20 @@ Result<Outcome> list_segments(const Volume& volume, BlockDevice& device,
                               const VolumeStatus& status) {
   const engine::Superblocks superblocks = TRY(engine::Superblocks::load(device));
   engine::BlockCache cache(device, superblocks.geometry(), 0);
-  const std::vector<SegmentInfo> segments = TRY(volume.segments());
+
   uint64_t clean = 0;
   uint64_t dirty = 0;
   uint64_t active = 0;
   LiveBlocks live;
-  for (const SegmentInfo& each : segments) {
-    clean += each.is_dirty || each.is_bad ? 0 : 1;
-    dirty += each.is_dirty ? 1 : 0;
-    active += each.is_active && each.is_dirty && !each.is_bad ? 1 : 0;
-    TRY(count_live(volume, cache, each, live));
+  for (SegmentNumber from{}; raw(from) < status.segments; from = from + kBatch) {
+    const std::vector<SegmentInfo> batch = TRY(volume.segments(from, kBatch));
+    for (const SegmentInfo& each : batch) {
+      clean += each.is_dirty || each.is_bad ? 0 : 1;
+      dirty += each.is_dirty ? 1 : 0;
+      // A read-only mount of an unclean volume has not entered its head in the sufile.
+      active += each.is_active && (each.is_dirty || !status.is_writable) && !each.is_bad ? 1 : 0;
+      TRY(count_live(volume, cache, each, live));
+    }
   }
   if (clean != status.clean_segments || dirty != status.dirty_segments || active != 2) {
     return Outcome{
@@ -113,7 +117,10 @@ Result<Outcome> list_segments(const Volume& volume, BlockDevice& device,
             clean, dirty, active, status.clean_segments, status.dirty_segments)};
   }
   const std::vector<CheckpointInfo> latest = TRY(volume.checkpoints(volume.latest_checkpoint()));
-  if (status.dirty_blocks > 0 || (live.of_files == latest.at(0).blocks && live.first_of_dat == 1))
+  if (status.dirty_blocks > 0) return Outcome{};
+  // The oldest versions of mkfs left a wrong count, which every later checkpoint carries on.
+  const bool has_true_count = superblocks.contents().s_bytes >= format::kSuperblockUsedBytes;
+  if ((live.of_files == latest.at(0).blocks || !has_true_count) && live.first_of_dat == 1)
     return Outcome{};
   return Outcome{
       0, fmt::format("the segments hold {} live blocks of {}, and the DAT's first block {} times",

@@ -10,7 +10,8 @@ using simdisk::hash_pair;
 using VisitPlan = std::function<bool(const CrashPlan&)>;
 
 RunResult result_without_crashes(const Execution& execution) {
-  return {execution.totals(), hash_pair(execution.digest(), execution.disk().trace().digest())};
+  return {execution.totals(), hash_pair(execution.digest(), execution.disk().trace().digest()),
+          execution.failures()};
 }
 
 void set_violation(RunResult& result, model::Violation violation, model::Step step) {

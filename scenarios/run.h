@@ -14,6 +14,7 @@ struct RunOptions {
 struct RunResult {
   Totals totals;
   uint64_t digest = 0;  // over operations, I/O and verdicts
+  FailedOperations failures{};
   std::optional<model::Violation> violation{};
 
   // With a violation: the step that was running, and the crash if it took one.

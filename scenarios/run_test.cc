@@ -138,6 +138,18 @@ BOOST_AUTO_TEST_CASE(AWriteMayFailInAnyLogOfAnyKind) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(BadSegmentsNeverKeepAVolumeFromMountingOrBeingEmptied) {
+  for (const char* trouble : {"fail-write\nfs-error\n", "fail-write\nchmod /f 600\nsync\n"}) {
+    std::string text = "create /f\n";
+    for (int i = 0; i < 70; ++i) text += "write /f " + std::to_string(4 * i) + "K 4K\n";
+    for (int i = 0; i < 14; ++i) text += trouble;
+    Case recorded = case_of(text + "unlink /f");
+    recorded.setup.size_bytes = 1028U << 10U;
+    recorded.faults.tear = false;
+    BOOST_TEST(clean_run(recorded).totals.runs_that_filled == 1U);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(HugeSparseFilesCostOnlyWhatTheyHold) {
   clean_run(
       case_of("create /a\nwrite /a 9223372036854775000 807\nwrite /a 1T 5000\nfsync /a\n"

@@ -10,6 +10,7 @@ constexpr uint64_t kMebibyte = uint64_t{1} << 20U;
 
 // mkfs accepts no fewer.
 constexpr uint64_t kFewestSegments = 16;
+constexpr uint64_t kMostGivenSegments = 64;
 
 // In the order of workload::Errors.
 constexpr std::array kReactions{OnError::kContinue, OnError::kRemountReadOnly, OnError::kPanic};
@@ -27,6 +28,11 @@ Setup Setup::draw(uint64_t seed, const Choices& choices, std::shared_ptr<const S
   while (choices.size_bytes && segment_blocks > format::kMinBlocksPerSegment &&
          (kFewestSegments * segment_blocks + 4) * mkfs.block_size > *choices.size_bytes) {
     segment_blocks /= 2;
+  }
+  // Recovery walks all of an unfinished checkpoint, so a long one must not have many crash points.
+  while (!choices.size_bytes && segment_blocks < MkfsOptions().blocks_per_segment &&
+         room_bytes > kMostGivenSegments * segment_blocks * mkfs.block_size) {
+    segment_blocks *= 2;
   }
   mkfs.blocks_per_segment = choices.blocks_per_segment.value_or(segment_blocks);
   mkfs.reserved_percent = random.pick({1, 5, 5, 20});

@@ -68,13 +68,15 @@ class Cleaner::Batch {
   boost::container::flat_set<std::pair<InodeNumber, uint64_t>> touched_;
 };
 
-Result<bool> Cleaner::is_reclaimable(SegmentNumber segment) {
+Result<bool> Cleaner::is_reclaimable(SegmentNumber segment, BadSegments bad) {
   const uint32_t flags = TRY(metadata_.sufile().get(segment)).su_flags;
-  return (flags & ~format::kSegmentActive) == format::kSegmentDirty &&
+  return (flags & format::kSegmentDirty) != 0 &&
+         ((flags & format::kSegmentError) == 0 || bad == BadSegments::kTakeBack) &&
          !committer_.writer().is_active(segment);
 }
 
-Result<std::vector<SegmentNumber>> Cleaner::rank(bool is_emergency, const Retention& retention) {
+Result<std::vector<SegmentNumber>> Cleaner::rank(bool is_emergency, const Retention& retention,
+                                                 BadSegments bad) {
   const format::Geometry& geometry = metadata_.geometry();
   const LogWriter& writer = committer_.writer();
   std::optional<Error> error;
@@ -86,7 +88,7 @@ Result<std::vector<SegmentNumber>> Cleaner::rank(bool is_emergency, const Retent
                          }};
   for (uint64_t step = 1; step < geometry.segment_count; ++step) {
     const SegmentNumber segment{(raw(writer.head().segment) + step) % geometry.segment_count};
-    if (!TRY(is_reclaimable(segment))) continue;
+    if (!TRY(is_reclaimable(segment, bad))) continue;
     const format::SegmentUsage usage = TRY(metadata_.sufile().get(segment));
     request.candidates.push_back({segment, usage.su_lastmod, usage.su_nblocks});
   }
@@ -106,7 +108,7 @@ Result<std::vector<SegmentNumber>> Cleaner::rank(bool is_emergency, const Retent
 }
 
 Result<> Cleaner::clean(uint64_t count, const Retention& retention) {
-  std::vector<SegmentNumber> victims = TRY(rank(false, retention));
+  std::vector<SegmentNumber> victims = TRY(rank(false, retention, BadSegments::kSpare));
   victims.resize(std::min<uint64_t>(count, victims.size()));
   TRY(clean_segments(victims, retention));
   return {};
@@ -130,13 +132,13 @@ Result<size_t> Cleaner::clean_segments(std::span<const SegmentNumber> segments,
   return next;
 }
 
-Result<> Cleaner::reclaim(uint64_t goal, const Retention& retention) {
+Result<> Cleaner::reclaim(uint64_t goal, const Retention& retention, BadSegments bad) {
   const uint64_t per_segment = space_.blocks_per_segment();
   bool is_emergency = false;
   uint64_t best = TRY(space_.free_blocks());
   for (uint64_t free = best; free < goal;) {
     const uint64_t room = free - std::min(free, space_.reserve(Priority::kClean));
-    const std::vector<SegmentNumber> ranked = TRY(rank(is_emergency, retention));
+    const std::vector<SegmentNumber> ranked = TRY(rank(is_emergency, retention, bad));
     Batch batch(metadata_);
     const auto gain = [&] { return batch.surveys().size() * per_segment; };
     for (const SegmentNumber segment : ranked) {

@@ -14,6 +14,9 @@ struct CleanerTotals {
 
 namespace engine {
 
+// A segment that once failed a write is better than a volume that cannot be emptied or mounted.
+enum class BadSegments { kSpare, kTakeBack };
+
 // Reclaims segments. Each pass is one checkpoint, which moves their live blocks, deletes the
 // checkpoints that lose blocks, and marks them clean. Nothing may be dirty when a call starts.
 class Cleaner {
@@ -34,18 +37,19 @@ class Cleaner {
   Result<size_t> clean_segments(std::span<const SegmentNumber> segments,
                                 const Retention& retention);
 
-  // Dirty, not bad, and not being written.
-  Result<bool> is_reclaimable(SegmentNumber segment);
+  // Dirty, and not being written.
+  Result<bool> is_reclaimable(SegmentNumber segment, BadSegments bad = BadSegments::kSpare);
 
   void set_discards(bool discards) { discards_ = discards; }
 
   // Cleans until `goal` blocks are free, or until no pass would win any.
-  Result<> reclaim(uint64_t goal, const Retention& retention);
+  Result<> reclaim(uint64_t goal, const Retention& retention, BadSegments bad);
 
  private:
   class Batch;
 
-  Result<std::vector<SegmentNumber>> rank(bool is_emergency, const Retention& retention);
+  Result<std::vector<SegmentNumber>> rank(bool is_emergency, const Retention& retention,
+                                          BadSegments bad);
   Result<> run_pass(const Batch& batch);
 
   BlockCache& cache_;

@@ -71,7 +71,7 @@ class Mount {
   Result<> sync();
 
   // Commits, and cleans until `goal` blocks are free or no more can be.
-  Result<> reclaim(uint64_t goal);
+  Result<> reclaim(uint64_t goal, BadSegments bad = BadSegments::kSpare);
   Result<Retention> retention();
 
   // For use inside a long change, which no checkpoint may split.

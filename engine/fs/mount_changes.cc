@@ -56,13 +56,14 @@ Result<> Mount::make_room(const Demand& demand) {
   TRY(write([&] { return committer_->checkpoint(); }));
   // A little more than is needed, so that the next change does not have to clean again.
   TRY(reclaim(needed() + 2 * space().blocks_per_segment()));
+  if (demand.priority != Priority::kGrow) TRY(reclaim(needed(), BadSegments::kTakeBack));
   return TRY(space().free_blocks()) >= needed() ? Result<>() : fail(ENOSPC);
 }
 
-Result<> Mount::reclaim(uint64_t goal) {
+Result<> Mount::reclaim(uint64_t goal, BadSegments bad) {
   return write([&]() -> Result<> {
     TRY(committer_->checkpoint());
-    return cleaner_->reclaim(goal, TRY(retention()));
+    return cleaner_->reclaim(goal, TRY(retention()), bad);
   });
 }
 

@@ -22,6 +22,20 @@ struct Damaged : Mounted {
   Error error;
 };
 
+// Once broken, it fails every request of one kind.
+struct Breakable : simdisk::Overlay {
+  enum class Part { kNothing, kLogs, kSuperblocks, kFlushes };
+  using Overlay::Overlay;
+
+  Result<> write(uint64_t offset, std::span<const Block> blocks, Durability durability) override {
+    const Part part = blocks.size() > 1 ? Part::kLogs : Part::kSuperblocks;
+    return broken == part ? fail(EIO) : Overlay::write(offset, blocks, durability);
+  }
+  Result<> flush() override { return broken == Part::kFlushes ? fail(EIO) : Result<>(); }
+
+  Part broken = Part::kNothing;
+};
+
 }  // namespace
 
 BOOST_FIXTURE_TEST_SUITE(Mounts, Mounted)
@@ -172,6 +186,23 @@ BOOST_AUTO_TEST_CASE(OnlyASnapshotMountsByNumberAndOnlyReadOnly) {
   mount_again({.read_only = true, .snapshot = number});
   BOOST_TEST(get("/a") == "old");
   BOOST_TEST(errno_of(volume.create("/b")) == EROFS);
+}
+
+BOOST_AUTO_TEST_CASE(ADeviceThatKeepsFailingLeavesTheVolumeReadOnlyAndWhole) {
+  using enum Breakable::Part;
+  put("/kept", "x");
+  must(volume.unmount());
+  for (const Breakable::Part part : {kLogs, kSuperblocks, kFlushes}) {
+    Breakable device(disk, 4096);
+    volume = must(Volume::mount(device, clock));
+    put("/long", std::string(5 * kSegmentBytes, 'a'));
+    device.broken = part;
+    BOOST_TEST(errno_of(volume.sync()) == EIO);
+    BOOST_TEST(errno_of(volume.sync()) == EROFS);
+    BOOST_TEST(get("/kept") == "x");
+    device.broken = kNothing;
+    BOOST_TEST(get(must(Volume::mount(device, clock)).tree(), "/kept") == "x");
+  }
 }
 
 BOOST_AUTO_TEST_CASE(DamageIsMarkedAndThenTheErrorsOptionDecides) {

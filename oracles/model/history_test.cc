@@ -114,6 +114,9 @@ BOOST_AUTO_TEST_CASE(NoSpaceIsFairOnlyWhenWhatMustBeKeptIsLarge) {
   BOOST_TEST(pinned.may_lack_space("create /b"));
   BOOST_TEST(!pinned.may_lack_space("create /a"));
   BOOST_TEST(!pinned.may_lack_space("sync"));
+  BOOST_TEST(pinned.may_lack_space("unlink /a"));
+  BOOST_TEST(!Story(rewrites + "pin c\ncheckpoint d").may_lack_space("unpin c"));
+  BOOST_TEST(!Story("create /a\nwrite /a 0 2M").may_lack_space("unlink /a"));
 }
 
 BOOST_AUTO_TEST_CASE(ADifferenceNamesThePathTheFieldAndThePlace) {

@@ -124,6 +124,16 @@ uint64_t Model::held_blocks(std::optional<int64_t> now_seconds) const {
   return footprint.blocks() + inherited;
 }
 
+bool Model::must_make_progress(Kind kind, int64_t now_seconds) const {
+  const bool deletes = kind == Kind::kUnlink || kind == Kind::kRmdir || kind == Kind::kTruncate;
+  if (!deletes && kind != Kind::kUnpin) return false;
+  return std::ranges::none_of(ledger_.records(), [&](const auto& each) {
+    const CheckpointRecord& record = each.second;
+    return !record.gone_at &&
+           ((deletes && record.is_snapshot) || ledger_.is_protected(record, now_seconds));
+  });
+}
+
 bool Model::may_lack_space(const Operation& operation, const Context& context) const {
   if (!needs_space(operation.kind)) return false;
   const Context granted{context.now, context.latest_checkpoint, context.latest_checkpoint};
@@ -133,11 +143,12 @@ bool Model::may_lack_space(const Operation& operation, const Context& context) c
   if (operation.kind == Kind::kResize && shape.segments >= rules_.shape.segments) return false;
   Model refused(*this);
   refused.pass_over(context);
+  if (refused.must_make_progress(operation.kind, context.now.seconds)) return false;
 
   // A log-structured volume cannot be filled: summaries take a share, and cleaning stops paying
   // before segments are full. The margin is for one checkpoint and the segment being written.
   const uint64_t request = operation.kind == Kind::kWrite ? operation.length / shape.block_size : 0;
-  const uint64_t margin = 32 + 2 * shape.blocks_per_segment;
+  const uint64_t margin = 32 + (2 + context.failed_writes) * shape.blocks_per_segment;
   return refused.held_blocks(context.now.seconds) + request + margin >=
          shape.usable_blocks() * 2 / 3;
 }

@@ -46,6 +46,7 @@ struct Context {
   Time now;
   uint64_t latest_checkpoint = 0;    // once the operation has returned
   uint64_t labelled_checkpoint = 0;  // the answer to kCheckpoint and kSnapshot
+  uint64_t failed_writes = 0;        // so far; each costs a segment
 };
 
 class Model {
@@ -70,7 +71,8 @@ class Model {
   void rehearse(const workload::Operation& operation);
 
   // Whether ENOSPC is a fair answer: the operation needs space and would otherwise succeed, and
-  // what must be kept fills most of the volume.
+  // what must be kept fills most of the volume. Even then, deleting must work unless old
+  // checkpoints hold the space.
   bool may_lack_space(const workload::Operation& operation, const Context& context) const;
 
   workload::World world() const;
@@ -87,6 +89,8 @@ class Model {
   Effect raise_error();
   void start_new_mount();
   void record_checkpoints(const StateRef& before, const Context& context);
+
+  bool must_make_progress(workload::Kind kind, int64_t now_seconds) const;
 
   // With `now_seconds`, also what the protection period holds.
   uint64_t held_blocks(std::optional<int64_t> now_seconds) const;

@@ -82,8 +82,7 @@ std::optional<Effect> Model::apply_to_any_volume(const workload::Operation& oper
                                 [](const auto& each) { return !each.second.gone_at; }),
           ledger_.snapshots().size())};
     case Kind::kFailWrite:
-      unlisted_blocks_ += shape.blocks_per_segment;
-      return Effect{};
+
     case Kind::kListSegments:
     case Kind::kClock:
       return Effect{};
