@@ -1,8 +1,15 @@
 nilsim_library(images
-  SOURCES images/list_files.cc images/make_image.cc images/manifest.cc images/open_image.cc
-          images/tree_walk.cc
+  SOURCES images/image_device.cc images/list_files.cc images/make_image.cc images/manifest.cc
+          images/open_image.cc images/partitions.cc images/signatures.cc images/tree_walk.cc
   USES nilsim::engine nilsim::simdisk
   PRIVATE nilsim::model OpenSSL::Crypto)
+
+nilsim_library(image_tools
+  SOURCES images/apply.cc images/changes.cc images/extract.cc images/host_directory.cc
+          images/image_info.cc images/list_checkpoints.cc images/salvage.cc images/segment_logs.cc
+          images/usage.cc
+  USES nilsim::checker nilsim::images
+  PRIVATE nilsim::scenarios)
 
 nilsim_library(scenarios
   SOURCES campaign.cc case.cc checks.cc crash_judge.cc engine_target.cc execution.cc finding.cc

@@ -25,8 +25,7 @@ format::Superblock first_superblock(uint64_t device_bytes, int64_t now_seconds,
   superblock.s_bytes = format::kSuperblockUsedBytes;
   superblock.s_crc_seed = options.crc_seed;
   superblock.s_log_block_size = std::countr_zero(options.block_size / 1024);
-  superblock.s_nsegments = format::secondary_superblock_offset(device_bytes) / options.block_size /
-                           options.blocks_per_segment;
+  superblock.s_nsegments = segments_made(device_bytes, options);
   superblock.s_dev_size = device_bytes;
   superblock.s_first_data_block = BlockNumber{divide_up(4096, options.block_size)};
   superblock.s_blocks_per_segment = options.blocks_per_segment;
@@ -44,6 +43,7 @@ format::Superblock first_superblock(uint64_t device_bytes, int64_t now_seconds,
   std::ranges::copy(options.label, superblock.s_volume_name.begin());
   superblock.s_c_interval = options.commit_seconds;
   superblock.s_c_block_max = options.dirty_block_limit;
+  superblock.s_feature_compat_ro = options.has_block_count ? format::kFeatureBlockCount : 0;
   return superblock;
 }
 
@@ -91,6 +91,11 @@ Result<> check_mkfs(uint64_t device_bytes, const MkfsOptions& options) {
                             device_bytes, options.blocks_per_segment, options.block_size, needed));
   }
   return {};
+}
+
+uint64_t segments_made(uint64_t device_bytes, const MkfsOptions& options) {
+  return format::secondary_superblock_offset(device_bytes) / options.block_size /
+         options.blocks_per_segment;
 }
 
 Result<> mkfs(BlockDevice& device, const Clock& clock, const MkfsOptions& options) {

@@ -14,6 +14,7 @@ struct MkfsOptions {
   uint32_t blocks_per_segment = 2048;  // a power of two, at least 16
   uint32_t reserved_percent = 5;
   std::string label{};
+  bool has_block_count = false;  // the feature; the counts are kept either way
 
   // 0 takes the driver's defaults, 5 seconds and 3600 blocks.
   uint32_t commit_seconds = 0;
@@ -26,6 +27,9 @@ struct MkfsOptions {
 
 // EINVAL, with the reason, if mkfs would refuse.
 Result<> check_mkfs(uint64_t device_bytes, const MkfsOptions& options);
+
+// How many segments the volume would have. The options must have passed check_mkfs.
+uint64_t segments_made(uint64_t device_bytes, const MkfsOptions& options);
 
 // Makes an empty, clean volume that fills the device, whatever was on it.
 Result<> mkfs(BlockDevice& device, const Clock& clock, const MkfsOptions& options);
