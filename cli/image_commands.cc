@@ -1,118 +1,114 @@
-// nilsim image ...
-#include <fmt/core.h>
-
-#include "cli/command.h"
-#include "reports/json.h"
-#include "reports/text.h"
-#include "scenarios/images/make_image.h"
-#include "scenarios/images/manifest.h"
-#include "scenarios/images/open_image.h"
-#include "scenarios/images/tree_walk.h"
-#include "workloads/text.h"
+// nilsim image ..., and those of its commands that deal in whole volumes.
+#include "cli/image_arguments.h"
+#include "scenarios/images/check_image.h"
 
 namespace nilsim::cli {
 namespace {
 
-// What the commands that read a tree have in common.
-struct TreeArguments {
-  std::string image;
-  std::optional<uint64_t> checkpoint;
-  std::string path = "/";
-  bool is_long = false;
-  bool is_recursive = false;
-  bool as_json = false;
-};
-
-Command tree_command(std::string name, std::string help,
-                     const std::shared_ptr<TreeArguments>& arguments, std::vector<Option> options,
-                     const std::function<Result<>(const Tree&)>& show) {
-  options.insert(options.begin(), required("IMAGE", "A raw image or block device, opened read-only",
-                                           arguments->image));
-  options.push_back(
-      value("--cp", "N", "Read this checkpoint or snapshot", arguments->checkpoint, number()));
-  return {std::move(name), std::move(help), std::move(options),
-          [arguments, show]() -> Result<Exit> {
-            const auto image = TRY(images::OpenImage::open(arguments->image));
-            const Result<> shown = image->tree(arguments->checkpoint).and_then(show);
-            if (!shown) return images::in_image(arguments->image, shown.error());
-            return Exit::kNothingFound;
-          }};
-}
-
-Command mtree_command() {
-  return tree_command("mtree", "Print an mtree(5) manifest of every file",
-                      std::make_shared<TreeArguments>(), {},
-                      [](const Tree& tree) { return images::manifest(tree).and_then(print); });
-}
-
-Command ls_command() {
-  const auto arguments = std::make_shared<TreeArguments>();
-  return tree_command(
-      "ls", "List a directory", arguments,
-      {value("PATH", "", "In the image (/)", arguments->path, any_word),
-       flag("-l,--long", "With mode, links, owner, size and time in UTC", arguments->is_long),
-       flag("-R,--recursive", "With all that is below it", arguments->is_recursive),
-       json_flag(arguments->as_json)},
-      [arguments](const Tree& tree) -> Result<> {
-        const auto files = TRY(images::list_files(tree, arguments->path, arguments->is_recursive));
-        return print(arguments->as_json ? report::json(files)
-                                        : report::text(files, arguments->is_long));
-      });
-}
-
-Command cat_command() {
-  const auto arguments = std::make_shared<TreeArguments>();
-  return tree_command(
-      "cat", "Print a file", arguments, {required("PATH", "In the image", arguments->path)},
-      [arguments](const Tree& tree) -> Result<> {
-        const auto emit = [](Bytes bytes) {
-          return print({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
-        };
-        const Result<> copied =
-            tree.resolve(arguments->path, Symlinks::kFollow).and_then([&](InodeNumber file) {
-              return images::read_whole(tree, file, emit);
-            });
-        return copied ? copied : images::at_path(arguments->path, copied.error());
-      });
-}
-
 Command mkfs_command() {
-  struct Arguments {
-    std::string image;
+  struct Arguments : ImageArguments {
     images::MakeImageOptions options;
+    bool is_quiet = false;
+    bool is_verbose = false;
   };
   const auto arguments = std::make_shared<Arguments>();
-  MkfsOptions& mkfs = arguments->options.mkfs;
-  return {"mkfs",
-          "Make an empty volume",
-          {required("IMAGE", "A file, made if need be, or a block device", arguments->image),
-           value("-s,--size", "BYTES", "Such as 64M (the file's own, or 256M)",
-                 arguments->options.size_bytes, size(INT64_MAX)),
-           value("-b,--block-size", "BYTES", "1024, 2048 or 4096 (4096)", mkfs.block_size,
-                 size(UINT32_MAX)),
-           value("-B,--segment-blocks", "N", "Blocks in a segment (2048)", mkfs.blocks_per_segment,
-                 number(0, UINT32_MAX)),
-           value("-m,--reserved", "PERCENT", "Segments kept for cleaning (5)",
-                 mkfs.reserved_percent, number(0, UINT32_MAX)),
-           value("-L,--label", "TEXT", "Up to 80 bytes", mkfs.label,
-                 [](const std::string& word) { return Result<std::string>(word); }),
-           flag("-f,--force", "Overwrite a file that holds data", arguments->options.force)},
-          [arguments]() -> Result<Exit> {
-            const uint64_t bytes = TRY(images::make_image(arguments->image, arguments->options));
-            TRY(print(fmt::format("made a NILFS2 volume of {} bytes in {}\n", bytes,
-                                  workload::printable_name(arguments->image))));
-            return Exit::kNothingFound;
-          }};
+  const auto run = [arguments]() -> Result<Exit> {
+    const auto made = TRY(images::make_image(arguments->location, arguments->options));
+    if (arguments->as_json) return conclude(report::json(made));
+    if (arguments->is_quiet) return Exit::kNothingFound;
+    return conclude(report::text(made, arguments->location.path.string(), arguments->is_verbose));
+  };
+  images::MakeImageOptions& options = arguments->options;
+  MkfsOptions& mkfs = options.mkfs;
+  return on_image(
+      arguments,
+      {"mkfs",
+       "Make an empty volume",
+       {value("-s,--size", "BYTES", "Such as 64M (the file's own, or 256M)", options.size_bytes,
+              size(INT64_MAX)),
+        value("-b,--block-size", "BYTES", "1024, 2048 or 4096 (4096)", mkfs.block_size,
+              size(UINT32_MAX)),
+        value("-B,--segment-blocks", "N", "Blocks in a segment (2048)", mkfs.blocks_per_segment,
+              number(0, UINT32_MAX)),
+        value("-m,--reserved", "PERCENT", "Segments kept for cleaning (5)", mkfs.reserved_percent,
+              number(0, UINT32_MAX)),
+        value("-L,--label", "TEXT", "Up to 80 bytes", mkfs.label,
+              [](const std::string& word) { return Result<std::string>(word); }),
+        value("-O,--features", "LIST", "block_count, ^block_count or none (none)",
+              mkfs.has_block_count, images::parse_features),
+        value("-P,--created", "SECONDS", "The time to record, since 1970 (now)",
+              options.created_seconds, number(0, INT64_MAX)),
+        flag("-K,--no-discard", "Do not discard the old contents", options.skips_discard),
+        flag("-c,--check", "First read every block, and refuse if one is bad", options.scans_first),
+        flag("-n,--dry-run", "Write nothing", options.is_dry_run),
+        flag("-f,--force", "Overwrite a file that holds data", options.force),
+        flag("-q,--quiet", "Print only errors", arguments->is_quiet),
+        flag("-v,--verbose", "Print the UUID and geometry", arguments->is_verbose),
+        json_flag(arguments->as_json)},
+       run},
+      "A file, made if need be, or a block device");
+}
+
+Command apply_command() {
+  struct Arguments : ImageArguments {
+    std::string workload;
+    bool keeps_going = false;
+  };
+  const auto arguments = std::make_shared<Arguments>();
+  const auto run = [arguments]() -> Result<Exit> {
+    const auto applied = TRY(
+        images::apply_workload(arguments->location, arguments->workload, arguments->keeps_going));
+    return show(*arguments, applied, !applied.failures.empty());
+  };
+  return on_image(arguments,
+                  {"apply",
+                   "Carry out a workload; if an operation fails, the image is left as it was",
+                   {required("WORKLOAD", "A file of operations, one a line", arguments->workload),
+                    flag("--keep-going", "Go past operations that fail, and write the rest",
+                         arguments->keeps_going),
+                    json_flag(arguments->as_json)},
+                   run},
+                  "A raw image or block device, which is changed");
+}
+
+Command info_command() {
+  const auto arguments = std::make_shared<ImageArguments>();
+  const auto run = [arguments]() -> Result<Exit> {
+    const auto info = TRY(images::describe_image(arguments->location));
+    return show(*arguments, info, info.shows_damage());
+  };
+  return on_image(arguments, {"info",
+                              "Show the geometry, the state, and what recovery would do",
+                              {json_flag(arguments->as_json)},
+                              run});
+}
+
+Command check_command() {
+  struct Arguments : ImageArguments {
+    checker::Options options;
+  };
+  const auto arguments = std::make_shared<Arguments>();
+  const auto run = [arguments]() -> Result<Exit> {
+    const auto found = TRY(images::check_image(arguments->location, arguments->options));
+    return show(*arguments, found, found.has_errors());
+  };
+  return on_image(
+      arguments,
+      {"check",
+       "Check every structure of every checkpoint; repairs nothing",
+       {flag("--scrub", "Also verify the checksum of every log", arguments->options.scrub),
+        json_flag(arguments->as_json)},
+       run});
 }
 
 }  // namespace
 
 Command image_command() {
-  return {"image",
-          "Make and read NILFS2 images, with no root and no mount",
-          {},
-          {},
-          {mkfs_command(), mtree_command(), ls_command(), cat_command()}};
+  std::vector<Command> all{mkfs_command(), apply_command(), info_command(), check_command()};
+  for (const auto& group : {image_file_commands(), image_log_commands()}) {
+    all.insert(all.end(), group.begin(), group.end());
+  }
+  return {"image", "Make, read and check NILFS2 images, with no root and no mount", {}, {}, all};
 }
 
 }  // namespace nilsim::cli

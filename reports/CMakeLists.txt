@@ -3,3 +3,10 @@ nilsim_library(reports
   SOURCES json.cc text.cc
   USES nilsim::device
   PRIVATE nilsim::model nlohmann_json::nlohmann_json)
+
+nilsim_library(image_reports
+  SOURCES image_json.cc image_text.cc image_words.cc nilfs_utils_text.cc
+  USES nilsim::format
+  PRIVATE nilsim::model nlohmann_json::nlohmann_json)
+# Optimising nlohmann's templates costs more time than a report ever takes.
+target_compile_options(nilsim_image_reports PRIVATE -O0)
