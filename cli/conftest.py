@@ -1,6 +1,9 @@
 """Fixtures for the tests that drive the built command, whose path is in $NILSIM."""
+import json
 import os
+import struct
 import subprocess
+import zlib
 
 import pytest
 
@@ -16,3 +19,78 @@ def nilsim():
         return subprocess.run([program, *map(str, arguments)], **{**defaults, **options})
 
     return run
+
+
+class Image:
+    """An image file, the `nilsim image` commands on it, and ways to damage it."""
+
+    BLOCK = 1024
+
+    def __init__(self, nilsim, path):
+        self.nilsim = nilsim
+        self.path = path
+
+    def run(self, command, *arguments, status=0, **options):
+        result = self.nilsim("image", command, self.path, *arguments, **options)
+        assert result.returncode == status, (result.stdout, result.stderr)
+        return result
+
+    def json(self, command, *arguments, status=0):
+        return json.loads(self.run(command, *arguments, "--json", status=status).stdout)
+
+    def workload(self, operations):
+        """Writes operations, separated by semicolons, to a file beside the image."""
+        path = self.path.with_suffix(".workload")
+        path.write_text(operations.replace(";", "\n"), encoding="utf-8")
+        return path
+
+    def apply(self, operations, *arguments):
+        """Returns the checkpoints' numbers by label."""
+        return self.json("apply", self.workload(operations), *arguments)["labels"]
+
+    def cat(self, *arguments):
+        return self.run("cat", *arguments, text=False).stdout
+
+    def logs(self):
+        used = [segment["number"] for segment in self.json("lssu")["segments"]]
+        return [log for segment in self.json("dumpseg", *used)["segments"]
+                for log in segment["logs"]]
+
+    def block_of(self, path, index=0, node=False):
+        """The byte offset of the latest copy of a file's block, or of its last B-tree node."""
+        files = self.json("ls", "-R")["files"]
+        inode = next(each["inode"] for each in files if "/" + each["name"] == path)
+        return self.BLOCK * max(
+            block["block"] for log in self.logs() for block in log["payload"]
+            if block["inode"] == inode and (block["node"] if node else block["offset"] == index))
+
+    def read(self, offset, length):
+        with open(self.path, "rb") as file:
+            return os.pread(file.fileno(), length, offset)
+
+    def patch(self, offset, data):
+        with open(self.path, "r+b") as file:
+            os.pwrite(file.fileno(), data, offset)
+
+    def set_superblocks(self, superblock, state):
+        """Stores this as both copies, with the given s_state and a checksum to match."""
+        fields = bytearray(superblock[:280])
+        struct.pack_into("<H", fields, 116, state)
+        struct.pack_into("<I", fields, 16, 0)
+        seed, = struct.unpack_from("<I", fields, 12)
+        struct.pack_into("<I", fields, 16, zlib.crc32(fields, seed ^ 0xFFFFFFFF) ^ 0xFFFFFFFF)
+        for offset in (1024, self.path.stat().st_size - 4096):
+            self.patch(offset, fields)
+
+
+@pytest.fixture
+def blank(nilsim, tmp_path):
+    """An Image whose file does not exist yet."""
+    return Image(nilsim, tmp_path / "volume.img")
+
+
+@pytest.fixture
+def image(blank):
+    """An empty volume of 4 MiB, in 63 segments of 64 blocks of 1 KiB."""
+    blank.run("mkfs", "--size", "4M", "-b", Image.BLOCK, "-B", 64)
+    return blank
