@@ -44,9 +44,15 @@ void check(benchmark::State& state) {
   auto file = must(simdisk::ImageFile::open(image.path(), simdisk::ImageFile::Access::kReadOnly));
 
   checker::Report report;
-  const uint64_t peak_bytes = peak_bytes_during([&] {
-    while (state.KeepRunning()) report = must(checker::check(file));
-  });
+  uint64_t peak_bytes = 0;
+  while (state.KeepRunning()) {
+    // Or the small volume alone would be checked in memory that is mapped already.
+    state.PauseTiming();
+    forget_freed_memory();
+    state.ResumeTiming();
+    report = must(checker::check(file));
+    peak_bytes = std::max(peak_bytes, peak_resident_bytes());
+  }
   if (report.has_errors() || report.checked.checkpoints != checkpoints) {
     throw std::runtime_error("the checker did not find the sound volume that was built");
   }

@@ -60,13 +60,14 @@ SparseImage::~SparseImage() {
   std::filesystem::remove(path_, ignored);
 }
 
-uint64_t peak_bytes_during(const std::function<void()>& work) {
-  // Gives back what earlier work has freed, and then resets the kernel's high-water mark.
+void forget_freed_memory() {
   ::malloc_trim(0);
   if (!(std::ofstream("/proc/self/clear_refs") << "5" << std::flush)) {
     throw std::runtime_error("cannot reset the peak of resident memory");
   }
-  work();
+}
+
+uint64_t peak_resident_bytes() {
   std::ifstream status("/proc/self/status");
   for (std::string word; status >> word;) {
     if (uint64_t kibibytes = 0; word == "VmHWM:" && status >> kibibytes) return kibibytes * 1024;

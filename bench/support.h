@@ -3,7 +3,6 @@
 
 #include <filesystem>
 #include <functional>
-#include <stdexcept>
 
 #include <benchmark/benchmark.h>
 
@@ -30,8 +29,9 @@ class SparseImage {
   std::filesystem::path path_;
 };
 
-// The process's peak resident memory from the start of `work` to its end.
-uint64_t peak_bytes_during(const std::function<void()>& work);
+// Gives freed memory back to the kernel, and measures the peak afresh from here.
+void forget_freed_memory();
+uint64_t peak_resident_bytes();
 
 // Repeats each measurement, so that main() can take the one that was least disturbed.
 void repeated(benchmark::internal::Benchmark* benchmark);
