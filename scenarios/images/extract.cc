@@ -39,7 +39,7 @@ class Extractor {
         return set_attributes(parent, each.place, each.status);
       }));
     }
-    std::ranges::stable_sort(result_.lost, {}, &Loss::path);
+    std::ranges::sort(result_.lost, {}, &Loss::path);
     return std::move(result_);
   }
 
@@ -127,7 +127,7 @@ class Extractor {
     if (!visited_.insert(status.inode).second) {
       return damage(fmt::format("directory inode {} has another name", status.inode));
     }
-    const Result<> made = parent.make_directory(place.name);
+    Result<> made = parent.make_directory(place.name);
     if (!made && (made.error().code != EEXIST || !parent.descend("/" + place.name))) return made;
     directories_.push_back({place, status, made.has_value()});
     ++result_.directories;

@@ -99,7 +99,7 @@ Result<MadeImage> make_image(const ImageLocation& location, MakeImageOptions opt
                                                 location.offset.has_value(), options)));
 
   draw_identity(options.mkfs);
-  const MadeImage made{size, segments_made(size, options.mkfs), options.mkfs, !options.is_dry_run};
+  MadeImage made{size, segments_made(size, options.mkfs), options.mkfs, !options.is_dry_run};
   if (options.is_dry_run) return made;
 
   const simdisk::SimClock clock({options.created_seconds.value_or(std::time(nullptr))});
