@@ -77,8 +77,9 @@ class Mount {
   // For use inside a long change, which no checkpoint may split.
   Result<> relieve_memory();
 
-  // Whether recovery is sure to have the room and memory to roll `blocks` more blocks forward.
-  Result<bool> can_write_data_only(uint64_t blocks);
+  // Whether recovery, ours or Linux's, is sure to have the room and memory to roll `blocks` more
+  // blocks forward.
+  Result<bool> can_write_data_only(uint64_t blocks, bool fills_holes);
 
   Result<> tick();
 

@@ -121,6 +121,23 @@ BOOST_AUTO_TEST_CASE(AnIdleVolumeIsCleanedWhenSpaceIsLow) {
   BOOST_TEST(status().clean_segments > before);
 }
 
+// Linux could not mount after a crash if the hole were left to roll-forward.
+BOOST_AUTO_TEST_CASE(NearTheReserveAFilledHoleIsSyncedByACheckpoint) {
+  const InodeNumber file = put("/sparse", "x");
+  must(volume.truncate(file, 100000));
+  const auto takes_checkpoint = [&](uint64_t offset) {
+    must(volume.sync());
+    must(volume.write(file, offset, bytes_of("y")));
+    const CheckpointNumber before = volume.latest_checkpoint();
+    must(volume.fdatasync(file));
+    return volume.latest_checkpoint() != before;
+  };
+  BOOST_TEST(!takes_checkpoint(10000));
+  while (status().clean_segments > 11) churn(*this, 1);
+  BOOST_TEST(takes_checkpoint(20000));
+  BOOST_TEST(!takes_checkpoint(20000));
+}
+
 BOOST_AUTO_TEST_CASE(APolicyCannotCostData) {
   Mounted mounted(32, {.cleaner_policy = std::make_shared<NonsensePolicy>()});
   mounted.put("/kept", "kept");

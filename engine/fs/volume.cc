@@ -90,11 +90,13 @@ Result<> Volume::fdatasync(InodeNumber file) {
       const auto found = mount_->ifile().changed().find(file);
       if (found == mount_->ifile().changed().end()) return committer.flush();
       engine::BlockFile& blocks = *found->second.file;
+      const Ifile::Change change = found->second.change;
       // Linux cannot mount a volume that has a data-only log for a file with no links.
-      const bool data_is_enough = found->second.change == Ifile::Change::kContents &&
-                                  mount_->options().order == Order::kRelaxed &&
-                                  blocks.inode().i_links_count > 0 &&
-                                  TRY(mount_->can_write_data_only(blocks.dirty_data_blocks()));
+      const bool data_is_enough =
+          change != Ifile::Change::kStructure && mount_->options().order == Order::kRelaxed &&
+          blocks.inode().i_links_count > 0 &&
+          TRY(mount_->can_write_data_only(blocks.dirty_data_blocks(),
+                                          change == Ifile::Change::kFilledHoles));
       TRY(data_is_enough ? committer.write_data_only(blocks) : committer.checkpoint());
       return committer.flush();
     });

@@ -75,6 +75,8 @@ Result<> Volume::write(InodeNumber file, uint64_t offset, Bytes data) {
           TRY(mount_->relieve_memory());
         }
       }
+      if (blocks->inode().i_blocks != before.i_blocks)
+        TRY(mount_->ifile().edit(file, Change::kFilledHoles));
       blocks->inode().i_size = std::max<uint64_t>(before.i_size, end);
       engine::mark_modified(blocks->inode(), mount_->now());
       return {};

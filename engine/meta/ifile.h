@@ -10,8 +10,9 @@ namespace nilsim::engine {
 class Ifile {
  public:
   enum class Change {
-    kContents,   // blocks within the file's size, which a data-only log can carry
-    kStructure,  // anything else
+    kContents,     // of blocks that the file had, which a data-only log can carry
+    kFilledHoles,  // so can it these, within the file's size
+    kStructure,    // anything else
   };
 
   struct ChangedFile {
