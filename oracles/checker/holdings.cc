@@ -30,7 +30,7 @@ Extent Holdings::hold_child(const Child& child, const Site& parent,
   }
   if (entry->holders != 0 && entry->role() == Role{*parent.inode, child.key, child.level}) {
     ++entry->holders;
-    return child.level == 0 ? Extent::of_data(child.key) : nodes_.at(child.pointer).extent;
+    return child.level == 0 ? Extent::of_data(child.key) : nodes_.at(child.pointer);
   }
 
   const Site site = parent.at(entry->address);
@@ -42,7 +42,7 @@ Extent Holdings::hold_child(const Child& child, const Site& parent,
   const Block block = disk_.read(entry->address);
   const Extent extent = measure(MapNode::in_block(block.bytes(), child), site, findings_,
                                 [&](const Child& next) { return hold_child(next, site, changes); });
-  nodes_.emplace(child.pointer, HeldNode{block, extent});
+  nodes_.emplace(child.pointer, extent);
   return extent;
 }
 
@@ -91,7 +91,8 @@ void Holdings::release_child(const Child& child, InodeNumber inode,
     if (changes) changes->push_back({child.key, {}});
     return;
   }
-  const Block block = nodes_.at(child.pointer).contents;
+  // Read again, since keeping every held node would take most of the checker's memory.
+  const Block block = disk_.read(entry->address);
   nodes_.erase(child.pointer);
   if (const Result<MapNode> node = MapNode::in_block(block.bytes(), child)) {
     node->for_each_child([&](const Child& next) { release_child(next, inode, changes); });

@@ -34,11 +34,6 @@ class Holdings {
   void finish(std::span<const CheckpointNumber> checkpoints);
 
  private:
-  struct HeldNode {
-    Block contents;
-    Extent extent;
-  };
-
   Extent hold_child(const Child& child, const Site& parent, std::vector<BlockChange>* changes);
   bool claim(VirtualEntry& entry, const Child& child, const Site& site);
   void release_child(const Child& child, InodeNumber inode, std::vector<BlockChange>* changes);
@@ -48,7 +43,7 @@ class Holdings {
   Findings& findings_;
   CheckpointNumber previous_{};
   CheckpointNumber current_{};
-  boost::unordered_flat_map<Pointer, HeldNode> nodes_;
+  boost::unordered_flat_map<Pointer, Extent> nodes_;
   bool saw_every_block_ = true;
 };
 
