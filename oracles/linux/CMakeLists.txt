@@ -1,0 +1,19 @@
+nilsim_library(linux_wire SOURCES sparse_file.cc USES nilsim::model)
+
+# The first and only program in the guest.
+add_executable(nilsim-guest-agent
+  agent/cleaner.cc agent/daemon.cc agent/driver.cc agent/file_calls.cc agent/linux_target.cc
+  agent/main.cc agent/start_up.cc agent/system.cc agent/tree_reader.cc)
+target_link_libraries(nilsim-guest-agent PRIVATE nilsim::linux_wire fmt::fmt)
+
+nilsim_library(linux_oracle
+  SOURCES batch.cc kernel_log.cc process.cc user_mode_linux.cc
+  USES nilsim::linux_wire)
+target_compile_definitions(nilsim_linux_oracle
+  PRIVATE NILSIM_GUEST_AGENT="$<TARGET_FILE:nilsim-guest-agent>")
+add_dependencies(nilsim_linux_oracle nilsim-guest-agent)
+
+# A sanitizer's shadow memory does not fit in the guest's address space.
+if(NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+  nilsim_test(linux_guest SOURCES batch_test.cc USES nilsim::linux_oracle)
+endif()
