@@ -1,0 +1,7 @@
+nilsim_library(linux_checks
+  SOURCES crash_recovery.cc large_volume.cc linux_work.cc round_trip.cc same_results.cc verdicts.cc
+  USES nilsim::linux_oracle nilsim::scenarios)
+
+if(TARGET linux_guest_test)
+  nilsim_test(linux SOURCES linux_test.cc USES nilsim::linux_checks)
+endif()
