@@ -50,7 +50,7 @@ void make_volume(const fs::path& image) {
   BOOST_REQUIRE_EQUAL(mkfs.value().wait(60s).value(), "exited with 0");
 }
 
-BOOST_FIXTURE_TEST_CASE(each_job_has_its_own_result_and_messages, OddFolder) {
+BOOST_FIXTURE_TEST_CASE(EachJobHasItsOwnResultAndMessages, OddFolder) {
   auto batch = Batch::create().value();
   make_zeros(batch->add({}));
   const Operation create{.kind = Kind::kCreate, .path = "/a", .mode = 0644};
@@ -70,7 +70,7 @@ BOOST_FIXTURE_TEST_CASE(each_job_has_its_own_result_and_messages, OddFolder) {
   BOOST_TEST(!has_processes());
 }
 
-BOOST_FIXTURE_TEST_CASE(the_time_limit_stops_the_guest_and_keeps_finished_jobs, OddFolder) {
+BOOST_FIXTURE_TEST_CASE(TheTimeLimitStopsTheGuestAndKeepsFinishedJobs, OddFolder) {
   const auto batch = Batch::create().value();
   make_volume(batch->add({}));
   const Operation grow{.kind = Kind::kTruncate, .path = "/a", .length = uint64_t{1} << 42U};
@@ -89,7 +89,7 @@ BOOST_FIXTURE_TEST_CASE(the_time_limit_stops_the_guest_and_keeps_finished_jobs, 
   BOOST_TEST(!has_processes());
 }
 
-BOOST_AUTO_TEST_CASE(the_probe_says_what_is_wrong) {
+BOOST_AUTO_TEST_CASE(TheProbeSaysWhatIsWrong) {
   BOOST_TEST(probe(UserModeLinux("/no/kernel")).error().starts_with("cannot run /no/kernel"));
   BOOST_TEST(probe(UserModeLinux("/bin/false")).error() ==
              "the guest did not start: the kernel exited with 1");
@@ -97,7 +97,7 @@ BOOST_AUTO_TEST_CASE(the_probe_says_what_is_wrong) {
       probe(UserModeLinux("/bin/false", "/no/agent")).error().starts_with("cannot use the agent"));
 }
 
-BOOST_AUTO_TEST_CASE(only_what_is_known_to_be_wrong_is_excused) {
+BOOST_AUTO_TEST_CASE(OnlyWhatIsKnownToBeWrongIsExcused) {
   const std::vector<LogLine> log{{4, "NILFS (loop0): mounting unchecked fs"},
                                  {4, "NILFS (loop0): broken superblock, retrying with spare"},
                                  {6, "loop0: detected capacity change from 0 to 8192"}};

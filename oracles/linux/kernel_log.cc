@@ -18,6 +18,7 @@ bool is_complaint(const LogLine& line, Excuses excuses) {
     return false;
   }
   if (excuses.torn_superblock && says("broken superblock, retrying with spare")) return false;
+  if (excuses.error_mark && says("mounting fs with errors")) return false;
   if (excuses.refused_snapshot_mount &&
       (says("checkpoint is not a snapshot") || says("invalid checkpoint number 0"))) {
     return false;

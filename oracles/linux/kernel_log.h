@@ -9,6 +9,7 @@ namespace nilsim::guest {
 struct Excuses {
   bool unclean_volume = false;
   bool torn_superblock = false;
+  bool error_mark = false;
   bool refused_snapshot_mount = false;
 };
 

@@ -11,7 +11,7 @@ namespace nilsim::guest {
 
 inline bool is_switched_on(const char* variable) {
   const char* value = std::getenv(variable);
-  return value && std::string_view(value) == "1";
+  return value != nullptr && std::string_view(value) == "1";
 }
 
 // A global fixture. Where no kernel boots, it ends the program as skipped, or as failed if

@@ -19,6 +19,7 @@ struct Crash {
   uint64_t seed = 0;
   CrashPlan plan;
   std::string kind;
+  bool is_during_raised_error = false;
 };
 
 // A superblock is one unit, and a log at least two.
@@ -75,11 +76,15 @@ Result<std::vector<Crash>> choose_crashes(const Case& generated, size_t per_kind
   for (auto& [kind, left] : by_kind) {
     for (size_t taken = 0; taken < per_kind && !left.empty(); ++taken) {
       std::swap(left[random.below(left.size())], left.back());
-      chosen.push_back({execution, generated.seed, plans[left.back()], kind});
+      const CrashPlan& plan = plans[left.back()];
+      const model::Step step = execution->step_of(plan.moment);
+      const bool raises = step > 0 && step <= generated.operations.size() &&
+                          generated.operations[step - 1].kind == workload::Kind::kRaiseError;
+      chosen.push_back({execution, generated.seed, plan, kind, raises});
       left.pop_back();
     }
   }
-  std::ranges::stable_sort(chosen, {}, [](const Crash& each) { return each.plan.moment; });
+  std::ranges::sort(chosen, {}, [](const Crash& each) { return each.plan.moment; });
   return chosen;
 }
 
@@ -103,7 +108,8 @@ void judge_recovery(const Crash& crash, const guest::JobResult& result,
   const Execution& execution = *crash.execution;
   Verdicts verdicts(name_of(crash), recoveries.disagreements);
   const guest::Excuses excuses{.unclean_volume = true,
-                               .torn_superblock = tears_superblock(execution, crash.plan)};
+                               .torn_superblock = tears_superblock(execution, crash.plan),
+                               .error_mark = crash.is_during_raised_error};
   if (!verdicts.ran_well(result, excuses)) return;
   const guest::View& view = result.views.front();
   recoveries.snapshots += view.snapshots.size();

@@ -66,7 +66,7 @@ RoundTrips make_trips(const std::vector<Specimen>& specimens) {
   return trips;
 }
 
-BOOST_AUTO_TEST_CASE(linux_reads_writes_and_cleans_our_images) {
+BOOST_AUTO_TEST_CASE(LinuxReadsWritesAndCleansOurImages) {
   const RoundTrips trips = make_trips(
       for_seeds(sized(12, 50), [](uint64_t seed) { return checked(Specimen::of(case_of(seed))); }));
   BOOST_TEST(trips.images_by_block_size.size() == 3);
@@ -76,12 +76,12 @@ BOOST_AUTO_TEST_CASE(linux_reads_writes_and_cleans_our_images) {
   BOOST_TEST(trips.crash_states > 0);
 }
 
-BOOST_AUTO_TEST_CASE(linux_reads_writes_and_cleans_a_large_image) {
+BOOST_AUTO_TEST_CASE(LinuxReadsWritesAndCleansALargeImage) {
   BOOST_TEST(make_trips({checked(large_volume())}).moved_blocks > 2 * 8192);
 }
 
 // Mounting and reading never look at an old summary. The cleaner does, and stops at this one.
-BOOST_AUTO_TEST_CASE(a_wrong_summary_checksum_spoils_the_round_trip) {
+BOOST_AUTO_TEST_CASE(AWrongSummaryChecksumSpoilsTheRoundTrip) {
   const Specimen specimen = checked(Specimen::of(written_case("create /a\nwrite /a 0 400K")));
   const uint64_t offset = 2 * specimen.shape.blocks_per_segment * specimen.shape.block_size;
   BlockBuffer summary = BlockBuffer::copy_of(checked(specimen.disk->read(offset, 4096)).bytes());
@@ -91,7 +91,7 @@ BOOST_AUTO_TEST_CASE(a_wrong_summary_checksum_spoils_the_round_trip) {
               "the tree after Linux wrote and cleaned differs");
 }
 
-BOOST_AUTO_TEST_CASE(linux_recovers_our_crash_states) {
+BOOST_AUTO_TEST_CASE(LinuxRecoversOurCrashStates) {
   const Recoveries found =
       checked(check_recoveries(UserModeLinux(), for_seeds(sized(8, 60), case_of), sized(2, 3)));
   fmt::print("{} crash states {}: {} rolled forward by Linux, {} snapshots\n", found.states,
@@ -103,14 +103,14 @@ BOOST_AUTO_TEST_CASE(linux_recovers_our_crash_states) {
   BOOST_TEST(found.snapshots > 0);
 }
 
-BOOST_AUTO_TEST_CASE(a_missing_flush_shows_when_linux_recovers) {
+BOOST_AUTO_TEST_CASE(AMissingFlushShowsWhenLinuxRecovers) {
   const Case flawed =
       written_case("create /a\nwrite /a 0 100\nfsync /a\ncreate /b\nsync", Bug::kFsyncWithoutFlush);
   expect_only(checked(check_recoveries(UserModeLinux(), {&flawed, 1}, 20)).disagreements,
               "durability");
 }
 
-BOOST_AUTO_TEST_CASE(linux_and_the_engine_give_the_same_results) {
+BOOST_AUTO_TEST_CASE(LinuxAndTheEngineGiveTheSameResults) {
   const Comparisons found =
       checked(check_same_results(UserModeLinux(), for_seeds(sized(12, 200), roomy_case)));
   uint64_t operations = 0;

@@ -3,6 +3,7 @@
 #include <sys/stat.h>
 
 #include <algorithm>
+#include <tuple>
 
 #include <fmt/core.h>
 
@@ -26,8 +27,9 @@ class Planner {
     for (model::Entry& entry : specimen.files.list(model::Detail::kHashes)) {
       if (S_ISREG(entry.attributes.mode)) files_.push_back(std::move(entry));
     }
-    std::ranges::stable_sort(files_, std::greater(),
-                             [](const model::Entry& each) { return each.attributes.size; });
+    std::ranges::sort(files_, std::greater(), [](const model::Entry& each) {
+      return std::tie(each.attributes.size, each.path);
+    });
     // Cleaning a few short segments at a time, Linux can fill only about half of a volume.
     const uint64_t capacity = shape_.usable_blocks() / 2;
     const uint64_t room = capacity - std::min(capacity, specimen.held_blocks);
