@@ -23,12 +23,6 @@ uint64_t sized(uint64_t sample, uint64_t full) {
   return guest::is_switched_on("NILSIM_LINUX_FULL") ? full : sample;
 }
 
-template <class T>
-T checked(Result<T> result) {
-  if (!result) BOOST_FAIL(result.error().describe());
-  return std::move(*result);
-}
-
 Case case_of(uint64_t seed) { return generate_case(seed, Setup::draw(seed)); }
 
 Case written_case(std::string_view operations, Bug bug = Bug::kNone) {
@@ -55,7 +49,7 @@ void expect_only(const std::vector<Disagreement>& disagreements, std::string_vie
 }
 
 RoundTrips make_trips(const std::vector<Specimen>& specimens) {
-  RoundTrips trips = checked(check_round_trips(UserModeLinux(), specimens));
+  RoundTrips trips = must(check_round_trips(UserModeLinux(), specimens));
   fmt::print(
       "round trips by block size {}: {} snapshots, {} operations on Linux, {} of our segments "
       "reclaimed, {} of our blocks moved, {} filled, {} partly cleaned, {} crash states "
@@ -68,7 +62,7 @@ RoundTrips make_trips(const std::vector<Specimen>& specimens) {
 
 BOOST_AUTO_TEST_CASE(LinuxReadsWritesAndCleansOurImages) {
   const RoundTrips trips = make_trips(
-      for_seeds(sized(12, 50), [](uint64_t seed) { return checked(Specimen::of(case_of(seed))); }));
+      for_seeds(sized(12, 50), [](uint64_t seed) { return must(Specimen::of(case_of(seed))); }));
   BOOST_TEST(trips.images_by_block_size.size() == 3);
   BOOST_TEST(trips.filled <= sized(3, 10));
   BOOST_TEST(trips.partly_cleaned <= sized(3, 10));
@@ -77,23 +71,41 @@ BOOST_AUTO_TEST_CASE(LinuxReadsWritesAndCleansOurImages) {
 }
 
 BOOST_AUTO_TEST_CASE(LinuxReadsWritesAndCleansALargeImage) {
-  BOOST_TEST(make_trips({checked(large_volume())}).moved_blocks > 2 * 8192);
+  BOOST_TEST(make_trips({must(large_volume())}).moved_blocks > 2 * 8192);
+}
+
+BOOST_AUTO_TEST_CASE(LinuxAcceptsResizedTrimmedAndBadSegmentImages) {
+  const std::string history =
+      "create /a\nwrite /a 0 400K\nsnapshot s\nalloc-range 3M 4100K\nwrite /a 0 200K\nsync\n";
+  std::vector<Specimen> specimens;
+  for (const char* ending :
+       {"resize 3076K", "resize 2052K\nresize 4100K", "clean 9\ntrim 0 4M",
+        "fail-write 0 2\nwrite /a 100K 200K\nsync\nfail-write 1\nwrite /a 0 200K"}) {
+    specimens.push_back(must(Specimen::of(written_case(history + ending))));
+  }
+  const auto segments_of = [](const Specimen& specimen) {
+    const simdisk::SimClock clock;
+    return must(must(Volume::mount(*specimen.disk, clock, {.read_only = true})).segments());
+  };
+  BOOST_TEST(segments_of(specimens.front()).size() == 48U);
+  BOOST_TEST(std::ranges::count(segments_of(specimens.back()), true, &SegmentInfo::is_bad) == 2);
+  BOOST_TEST(make_trips(specimens).partly_cleaned == 0U);
 }
 
 // Mounting and reading never look at an old summary. The cleaner does, and stops at this one.
 BOOST_AUTO_TEST_CASE(AWrongSummaryChecksumSpoilsTheRoundTrip) {
-  const Specimen specimen = checked(Specimen::of(written_case("create /a\nwrite /a 0 400K")));
+  const Specimen specimen = must(Specimen::of(written_case("create /a\nwrite /a 0 400K")));
   const uint64_t offset = 2 * specimen.shape.blocks_per_segment * specimen.shape.block_size;
-  BlockBuffer summary = BlockBuffer::copy_of(checked(specimen.disk->read(offset, 4096)).bytes());
+  BlockBuffer summary = BlockBuffer::copy_of(must(specimen.disk->read(offset, 4096)).bytes());
   summary.bytes()[offsetof(format::LogHeader, ss_sumsum)] ^= std::byte{1};
   BOOST_REQUIRE(specimen.disk->write(offset, {&summary.block(), 1}, Durability::kForced));
-  expect_only(checked(check_round_trips(UserModeLinux(), {&specimen, 1})).disagreements,
+  expect_only(must(check_round_trips(UserModeLinux(), {&specimen, 1})).disagreements,
               "the tree after Linux wrote and cleaned differs");
 }
 
 BOOST_AUTO_TEST_CASE(LinuxRecoversOurCrashStates) {
   const Recoveries found =
-      checked(check_recoveries(UserModeLinux(), for_seeds(sized(8, 60), case_of), sized(2, 3)));
+      must(check_recoveries(UserModeLinux(), for_seeds(sized(8, 60), case_of), sized(2, 3)));
   fmt::print("{} crash states {}: {} rolled forward by Linux, {} snapshots\n", found.states,
              found.states_by_kind, found.rolled_forward, found.snapshots);
   expect_none(found.disagreements);
@@ -106,13 +118,13 @@ BOOST_AUTO_TEST_CASE(LinuxRecoversOurCrashStates) {
 BOOST_AUTO_TEST_CASE(AMissingFlushShowsWhenLinuxRecovers) {
   const Case flawed =
       written_case("create /a\nwrite /a 0 100\nfsync /a\ncreate /b\nsync", Bug::kFsyncWithoutFlush);
-  expect_only(checked(check_recoveries(UserModeLinux(), {&flawed, 1}, 20)).disagreements,
+  expect_only(must(check_recoveries(UserModeLinux(), {&flawed, 1}, 20)).disagreements,
               "durability");
 }
 
 BOOST_AUTO_TEST_CASE(LinuxAndTheEngineGiveTheSameResults) {
   const Comparisons found =
-      checked(check_same_results(UserModeLinux(), for_seeds(sized(12, 200), roomy_case)));
+      must(check_same_results(UserModeLinux(), for_seeds(sized(12, 200), roomy_case)));
   uint64_t operations = 0;
   for (const auto& [kind, count] : found.operations_by_kind) operations += count;
   std::map<std::string, uint64_t> errors;
@@ -124,6 +136,7 @@ BOOST_AUTO_TEST_CASE(LinuxAndTheEngineGiveTheSameResults) {
       found.workloads, operations, found.operations_by_kind.size(), found.trees,
       found.shrinks_refused, found.trims_refused, errors);
   expect_none(found.disagreements);
+  BOOST_TEST(found.workloads == sized(12, 200));
 }
 
 }  // namespace
