@@ -104,16 +104,6 @@ def test_a_workload_whose_operations_fail_gets_a_note(nilsim, tmp_path):
     assert "2 of 3 operations failed, first operation 2 (create /data/a 0644) with ENOENT" in note
 
 
-def test_an_unclean_image_can_be_run_read_only(nilsim, tmp_path):
-    (tmp_path / "crash.case").write_text(
-        "nilsim-case 1\nset bug fsync-without-flush\ncreate /a\nwrite /a 0 200K\nsync\n"
-        "write /a 0 200K\nfdatasync /a\ncreate /b\nfsync /b\n")
-    found = report(nilsim("replay", tmp_path / "crash.case", "--out", tmp_path, "--json"), 1)
-    (tmp_path / "look").write_text("lssu\nlscp\nfiemap /a\n")
-    report(nilsim("run", "--image", found["violations"][0]["image"], "-o", "ro",
-                  "--workload", tmp_path / "look", "--json"), 0)
-
-
 def test_time_alone_takes_seeds_until_it_is_up(nilsim):
     assert report(nilsim("run", "--time", "300ms", "--json"), 0)["seconds"] >= 0.3
 

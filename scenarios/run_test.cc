@@ -1,10 +1,13 @@
 #include "scenarios/run.h"
 
+#include <unistd.h>
+
 #include <set>
 
 #include <boost/test/unit_test.hpp>
 
 #include "scenarios/shrink.h"
+#include "scenarios/start_image.h"
 #include "workloads/workload_text.h"
 
 namespace nilsim::scenario {
@@ -148,6 +151,31 @@ BOOST_AUTO_TEST_CASE(BadSegmentsNeverKeepAVolumeFromMountingOrBeingEmptied) {
     recorded.faults.tear = false;
     BOOST_TEST(clean_run(recorded).totals.runs_that_filled == 1U);
   }
+}
+
+BOOST_AUTO_TEST_CASE(AShrinkNeedsLittleRoomBeyondTheReserve) {
+  Case recorded =
+      case_of("create /a\nwrite /a 0 70K\nsnapshot s\nremount\nwrite /a 70K 3K\nresize 900K");
+  recorded.setup.size_bytes = 1284U << 10U;
+  recorded.setup.mkfs = {.block_size = 1024, .blocks_per_segment = 64};
+  BOOST_TEST(clean_run(recorded).totals.runs_that_resized == 1U);
+}
+
+BOOST_AUTO_TEST_CASE(ARunMayStartFromAnUncleanImageEvenReadOnly) {
+  const auto execution = must(Execution::prepare({}));
+  BOOST_REQUIRE(!execution->mount());
+  const Case unfinished =
+      case_of("create /a\nwrite /a 0 200K\nsync\nwrite /a 0 200K\nfdatasync /a");
+  for (const workload::Operation& each : unfinished.operations)
+    BOOST_REQUIRE(!execution->apply(each));
+  const auto path =
+      std::filesystem::temp_directory_path() / ("nilsim-" + std::to_string(getpid()) + ".img");
+  must(execution->save_disk(path));
+  Case recorded = case_of("lssu\nlscp\nfiemap /a\nmount-options rw\nlssu");
+  recorded.setup.image = must(StartImage::load(path));
+  std::filesystem::remove(path);
+  recorded.setup.mount.read_only = true;
+  BOOST_TEST(clean_run(recorded).totals.rolled_forward_states > 0U);
 }
 
 BOOST_AUTO_TEST_CASE(HugeSparseFilesCostOnlyWhatTheyHold) {

@@ -5,8 +5,9 @@
 namespace nilsim::engine {
 namespace {
 
-// The head and its successor move out of the way, and the last checkpoint starts a segment.
-constexpr uint64_t kSegmentsForResizing = 3;
+// Moving the head out of the way and starting a new chain leave segments part used. The reserve can
+// lend most of that, since cleaning wins it back.
+constexpr uint64_t kSegmentsForResizing = 1;
 
 Result<> make_room_to_shrink(Mount& mount, uint64_t segment_count) {
   format::Geometry smaller = mount.geometry();

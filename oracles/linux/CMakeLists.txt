@@ -15,5 +15,6 @@ add_dependencies(nilsim_linux_oracle nilsim-guest-agent)
 
 # A sanitizer's shadow memory does not fit in the guest's address space.
 if(NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
-  nilsim_test(linux_guest SOURCES batch_test.cc USES nilsim::linux_oracle)
+  nilsim_test(linux_guest SOURCES batch_test.cc
+    USES nilsim::linux_oracle nilsim::engine nilsim::simdisk)
 endif()

@@ -5,8 +5,11 @@
 
 #include <boost/test/unit_test.hpp>
 
+#include "engine/fs/mkfs.h"
 #include "oracles/linux/kernel_log.h"
 #include "oracles/linux/require_kernel.h"
+#include "simdisk/image_file.h"
+#include "simdisk/sim_clock.h"
 
 namespace nilsim::guest {
 namespace {
@@ -46,8 +49,8 @@ void make_zeros(const fs::path& image) {
 
 void make_volume(const fs::path& image) {
   make_zeros(image);
-  const auto mkfs = Process::start({{"/sbin/mkfs.nilfs2", "-q", "-B", "16", image}});
-  BOOST_REQUIRE_EQUAL(mkfs.value().wait(60s).value(), "exited with 0");
+  auto file = must(simdisk::ImageFile::open(image, simdisk::ImageFile::Access::kReadWrite));
+  must(mkfs(file, simdisk::SimClock(), {.blocks_per_segment = 16}));
 }
 
 BOOST_FIXTURE_TEST_CASE(EachJobHasItsOwnResultAndMessages, OddFolder) {

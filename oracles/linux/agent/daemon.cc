@@ -1,6 +1,7 @@
 #include "oracles/linux/agent/daemon.h"
 
 #include <poll.h>
+#include <sched.h>
 #include <spawn.h>
 #include <sys/socket.h>
 #include <sys/un.h>
@@ -59,6 +60,19 @@ class SystemLog {
   pid_t sender_ = 0;
 };
 
+// While it lives, each message is read before the daemon can act on it, whatever the host's load.
+class Precedence {
+ public:
+  Precedence() { set(SCHED_FIFO | SCHED_RESET_ON_FORK, 1); }
+  ~Precedence() { set(SCHED_OTHER, 0); }
+
+ private:
+  static void set(int policy, int priority) {
+    const sched_param parameters{priority};
+    ::sched_setscheduler(0, policy, &parameters);
+  }
+};
+
 void start_daemon(const std::string& device, const Mount& mount, const std::string& settings) {
   std::array<std::string, 5> words{kCleanerProgram, "-c", "/run/cleaner.conf", device,
                                    mount.place()};
@@ -89,6 +103,7 @@ DaemonRun run_daemon(const std::string& device, const Mount& mount, const Clean&
   DaemonRun run{.claimed_segments = {}, .was_stopped_short = room < least_room};
   if (run.was_stopped_short) return run;
 
+  const Precedence precedence;
   SystemLog log;
   start_daemon(device, mount, settings_for(clean, per_call));
   LogLine line;
