@@ -5,18 +5,19 @@
 namespace nilsim {
 
 std::vector<SegmentNumber> OldestFirst::rank(const CleanerRequest& request) {
-  std::vector<std::pair<int64_t, SegmentNumber>> scored;
+  // Equal scores keep the order of the candidates.
+  std::vector<std::pair<int64_t, size_t>> scored;
   scored.reserve(request.candidates.size());
   for (const CleanerCandidate& each : request.candidates) {
     scored.emplace_back(request.is_emergency
                             ? static_cast<int64_t>(request.live_blocks(each.segment))
                             : each.modified_seconds,
-                        each.segment);
+                        scored.size());
   }
-  std::ranges::stable_sort(scored, {}, [](const auto& each) { return each.first; });
+  std::ranges::sort(scored);
   std::vector<SegmentNumber> ranked;
   ranked.reserve(scored.size());
-  for (const auto& [score, segment] : scored) ranked.push_back(segment);
+  for (const auto& [score, index] : scored) ranked.push_back(request.candidates[index].segment);
   return ranked;
 }
 

@@ -63,13 +63,13 @@ class SystemLog {
 // While it lives, each message is read before the daemon can act on it, whatever the host's load.
 class Precedence {
  public:
-  Precedence() { set(SCHED_FIFO | SCHED_RESET_ON_FORK, 1); }
+  Precedence() { must(set(SCHED_FIFO | SCHED_RESET_ON_FORK, 1), "take precedence"); }
   ~Precedence() { set(SCHED_OTHER, 0); }
 
  private:
-  static void set(int policy, int priority) {
+  static int set(int policy, int priority) {
     const sched_param parameters{priority};
-    ::sched_setscheduler(0, policy, &parameters);
+    return ::sched_setscheduler(0, policy, &parameters);
   }
 };
 
