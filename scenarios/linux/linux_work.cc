@@ -44,6 +44,9 @@ class Planner {
     clean();
     change_old_files();
     add({.kind = Kind::kMkdir, .path = "/linux", .mode = 0755});
+    // With a sync flag from the root, every call there would be a checkpoint, and Linux lets those
+    // use up the reserve that its cleaner needs.
+    add({Kind::kChattr, "/linux"});
     for (uint64_t round = 0; round < kRounds; ++round) {
       if (round > 0) clean();
       write_new_files(round);
