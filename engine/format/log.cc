@@ -15,7 +15,7 @@ struct FileInfo {
 };
 
 bool needs_file_info(const BlockRecord& record, const BlockRecord* previous) {
-  return !previous || previous->inode != record.inode ||
+  return previous == nullptr || previous->inode != record.inode ||
          previous->checkpoint != record.checkpoint || (previous->is_node && !record.is_node);
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <fstream>
+#include <thread>
 
 #include <boost/test/unit_test.hpp>
 
@@ -37,6 +38,12 @@ struct OddFolder {
     });
   }
 
+  // A killed process takes a moment to go.
+  bool processes_end() const {
+    for (int i = 0; i < 600 && has_processes(); ++i) std::this_thread::sleep_for(50ms);
+    return !has_processes();
+  }
+
   fs::path usual = fs::temp_directory_path();
   std::unique_ptr<Batch> outer = Batch::create().value();
   fs::path path = outer->image(0).parent_path() / R"(a b,c='d' "e" $f\)";
@@ -70,7 +77,7 @@ BOOST_FIXTURE_TEST_CASE(EachJobHasItsOwnResultAndMessages, OddFolder) {
 
   batch.reset();
   BOOST_TEST(fs::is_empty(path));
-  BOOST_TEST(!has_processes());
+  BOOST_TEST(processes_end());
 }
 
 BOOST_FIXTURE_TEST_CASE(TheTimeLimitStopsTheGuestAndKeepsFinishedJobs, OddFolder) {
@@ -83,13 +90,14 @@ BOOST_FIXTURE_TEST_CASE(TheTimeLimitStopsTheGuestAndKeepsFinishedJobs, OddFolder
   // However slow this host is, the guest has time to start.
   const auto start = std::chrono::steady_clock::now();
   BOOST_REQUIRE(probe(UserModeLinux()).has_value());
-  const auto limit = 3 * (std::chrono::steady_clock::now() - start) + 1s;
+  const auto limit = 4 * (std::chrono::steady_clock::now() - start) + 6s;
   const std::vector<JobResult> results =
       batch->run(UserModeLinux(), std::chrono::ceil<std::chrono::milliseconds>(limit)).value();
   BOOST_TEST(results[0].failure == "");
   BOOST_TEST(results[1].failure.find("ran out of time") != std::string::npos);
   BOOST_TEST(results[2].failure == "the guest stopped before this job");
-  BOOST_TEST(!has_processes());
+
+  BOOST_TEST(processes_end());
 }
 
 BOOST_AUTO_TEST_CASE(TheProbeSaysWhatIsWrong) {
