@@ -69,7 +69,9 @@ class Cleaner::Batch {
 };
 
 Result<bool> Cleaner::is_reclaimable(SegmentNumber segment, BadSegments bad) {
-  const uint32_t flags = TRY(metadata_.sufile().get(segment)).su_flags;
+  const format::SegmentUsage usage = TRY(metadata_.sufile().get(segment));
+  const uint32_t flags = usage.su_flags;
+  if (usage.su_nblocks == 0 && probe().has(Bug::kScrappedSegmentsKept)) return false;
   return (flags & format::kSegmentDirty) != 0 &&
          ((flags & format::kSegmentError) == 0 || bad == BadSegments::kTakeBack) &&
          !committer_.writer().is_active(segment);
@@ -138,6 +140,7 @@ Result<> Cleaner::reclaim(uint64_t goal, const Retention& retention, BadSegments
   uint64_t best = TRY(space_.free_blocks());
   for (uint64_t free = best; free < goal;) {
     const uint64_t room = free - std::min(free, space_.reserve(Priority::kClean));
+    probe().mark(Mark::kEmergencyCleaning, is_emergency);
     const std::vector<SegmentNumber> ranked = TRY(rank(is_emergency, retention, bad));
     Batch batch(metadata_);
     const auto gain = [&] { return batch.surveys().size() * per_segment; };
@@ -160,7 +163,8 @@ Result<> Cleaner::reclaim(uint64_t goal, const Retention& retention, BadSegments
 Result<> Cleaner::run_pass(const Batch& batch) {
   Dat& dat = metadata_.dat();
   for (const SegmentSurvey& survey : batch.surveys()) {
-    if (survey.sequence) TRY(committer_.move_cursors_past(*survey.sequence));
+    if (survey.sequence && !probe().has(Bug::kCleanerIgnoresSuperblock))
+      TRY(committer_.move_cursors_past(*survey.sequence));
   }
   std::vector<OutgoingBlock> moved;
   for (const SegmentSurvey& survey : batch.surveys()) {
@@ -168,8 +172,11 @@ Result<> Cleaner::run_pass(const Batch& batch) {
     for (const LoggedBlock& block : survey.live) {
       const format::BlockRecord& record = block.record;
       if (record.inode != format::kDatInode) {
+        if (record.is_node && probe().has(Bug::kCleanerSkipsNodes)) continue;
+        probe().mark(Mark::kCleanerMovesBlock);
         moved.push_back({record, {}, TRY(cache_.read_once(block.address))});
       } else if (record.is_node) {
+        probe().mark(Mark::kCleanerMovesDatNode);
         TRY(dat.file().touch_node(record.offset, record.level));
       } else {
         TRY(dat.file().edit(record.offset));
@@ -182,6 +189,8 @@ Result<> Cleaner::run_pass(const Batch& batch) {
       TRY(metadata_.cpfile().remove(range.first, range.end));
     }
     TRY(dat.free(survey.dead));
+    const uint32_t flags = TRY(metadata_.sufile().get(survey.segment)).su_flags;
+    probe().mark(Mark::kBadSegmentTakenBack, (flags & format::kSegmentError) != 0);
     TRY(metadata_.sufile().free(survey.segment));
   }
   // Blocks that share a finfo must be neighbours.
@@ -193,6 +202,7 @@ Result<> Cleaner::run_pass(const Batch& batch) {
   totals_.segments += batch.surveys().size();
   TRY(committer_.checkpoint_for_cleaner(std::move(moved)));
   if (!discards_) return {};
+  probe().mark(Mark::kSegmentDiscarded);
   for (const SegmentSurvey& survey : batch.surveys())
     TRY(committer_.writer().discard(survey.segment, 1));
   return {};

@@ -51,6 +51,7 @@ class Cleaner {
   Result<std::vector<SegmentNumber>> rank(bool is_emergency, const Retention& retention,
                                           BadSegments bad);
   Result<> run_pass(const Batch& batch);
+  const Probe& probe() const { return cache_.probe(); }
 
   BlockCache& cache_;
   Metadata& metadata_;

@@ -5,12 +5,17 @@
 namespace nilsim::engine {
 namespace {
 
-bool is_needed(const CheckpointRange& lifetime, const Retention& retention) {
+bool is_needed(const CheckpointRange& lifetime, const Retention& retention, const Probe& probe) {
   if (lifetime.end == format::kStillLive) return true;
-  if (lifetime.end <= lifetime.first) return false;
-  if (lifetime.end > retention.protected_from) return true;
+  if (lifetime.end <= lifetime.first) return probe.has(Bug::kDeadBlockJudgedLive);
+  if (lifetime.end > retention.protected_from) {
+    probe.mark(Mark::kKeptForProtection);
+    return true;
+  }
   const auto holder = std::ranges::lower_bound(retention.held, lifetime.first);
-  return holder != retention.held.end() && *holder < lifetime.end;
+  const bool is_held = holder != retention.held.end() && *holder < lifetime.end;
+  probe.mark(Mark::kKeptForSnapshot, is_held);
+  return is_held;
 }
 
 Result<bool> is_live_dat_block(const Dat& dat, const LoggedBlock& block) {
@@ -33,7 +38,7 @@ Result<> classify(const Dat& dat, const Retention& retention, const LoggedBlock&
   if (entry.de_blocknr != block.address) return {};
 
   const CheckpointRange lifetime{entry.de_start, entry.de_end};
-  if (is_needed(lifetime, retention)) {
+  if (is_needed(lifetime, retention, dat.probe())) {
     survey.live.push_back(block);
   } else {
     survey.dead.push_back(number);

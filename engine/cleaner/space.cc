@@ -24,6 +24,7 @@ Result<uint64_t> Space::free_blocks() const {
 
 uint64_t Space::reserve(Priority priority) const {
   const uint64_t segment = blocks_per_segment();
+  if (metadata_.probe().has(Bug::kNoCleanerReserve)) return 2 * segment;
   switch (priority) {
     case Priority::kClean:
       return 2 * segment;

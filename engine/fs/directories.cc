@@ -72,6 +72,7 @@ Result<Directories::Index*> Directories::index_of(const BlockFile& directory) {
     }
     index.note_room(offset, parsed.records);
   }
+  directory.probe().mark(Mark::kDirectoryIndexed);
   return &indexes_.emplace(directory.number(), std::move(index)).first->second;
 }
 
@@ -146,8 +147,10 @@ Result<> Directories::insert(BlockFile& directory, std::string_view name, InodeN
   const MutableBytes block = TRY(directory.edit(offset));
   const size_t kept = host->used_bytes();
   if (kept > 0) format::set_record_length(block, host->offset, kept);
-  format::encode_record(
-      block, {host->offset + kept, host->length - kept, inode, format::file_type_of(mode), name});
+  size_t length = host->length - kept;
+  if (directory.probe().has(Bug::kRecordLengthOverflows)) length %= block.size();
+  format::encode_record(block,
+                        {host->offset + kept, length, inode, format::file_type_of(mode), name});
   if (index) {
     index->block_of_name.emplace(name, offset);
     index->note_room(offset, TRY(parse(directory, offset)).records);

@@ -19,8 +19,8 @@ Result<std::shared_ptr<Mount>> Mount::open(BlockDevice& device, const Clock& clo
   if (options.snapshot && !options.read_only)
     return fail(EINVAL, "a snapshot can only be mounted read-only");
   std::shared_ptr<Mount> mount(new Mount(device, clock, options));
-  mount->superblocks_ = TRY(Superblocks::load(mount->device_));
-  mount->cache_.emplace(mount->device_, mount->geometry(), options.cache_blocks);
+  mount->superblocks_ = TRY(Superblocks::load(mount->device_, mount->probe()));
+  mount->cache_.emplace(mount->device_, mount->geometry(), options.cache_blocks, mount->probe());
   TRY(mount->recover());
   if (options.snapshot) TRY(mount->choose_snapshot(*options.snapshot));
   if (!options.read_only) TRY(mount->begin_writing());
@@ -100,6 +100,7 @@ Result<> Mount::begin_writing() {
 
     // Every recovery costs a segment, so a series of crashes must not go without cleaning.
     const Result<> room = make_room({Priority::kShrink});
+    probe().mark(Mark::kRecoveryCleans, cleaner_->totals().passes > 0);
     return room || (room.error().code == ENOSPC && access_ == Access::kWritable) ? Result<>()
                                                                                  : room;
   });
@@ -107,7 +108,8 @@ Result<> Mount::begin_writing() {
 
 Result<> Mount::stop_writing(Access access) {
   TRY(write([&]() -> Result<> {
-    TRY(committer_->checkpoint());
+    if (access != Access::kUnmounted || !probe().has(Bug::kUnmountSkipsCommit))
+      TRY(committer_->checkpoint());
     return committer_->publish(true);
   }));
   access_ = access;
@@ -205,6 +207,7 @@ void Mount::mark_as_damaged() {
 
 // Readers then see what a new mount would, rather than half of a change.
 void Mount::drop_unwritten_changes() {
+  probe().mark(Mark::kUnwrittenChangesDropped);
   cleaner_.reset();
   committer_.reset();
   if (!recover()) access_ = Access::kHalted;

@@ -26,6 +26,7 @@ class Mount {
   const format::Geometry& geometry() const { return superblocks_->geometry(); }
   uint64_t device_bytes() const { return device_.size_bytes(); }
   Timestamp now() const { return clock_.now(); }
+  Probe probe() const { return {options_.bug, options_.marks}; }
   Metadata& metadata() { return *metadata_; }
   Names& names() { return *names_; }
   Ifile& ifile() { return names_->ifile(); }

@@ -31,7 +31,7 @@ Result<> Mount::write_pending(const std::function<Result<>()>& work) {
 Result<> Mount::sync() {
   return write_pending([&]() -> Result<> {
     TRY(committer_->checkpoint());
-    return committer_->flush();
+    return probe().has(Bug::kSyncWithoutFlush) ? Result<>() : committer_->flush();
   });
 }
 
@@ -57,7 +57,9 @@ Result<> Mount::make_room(const Demand& demand) {
   // A little more than is needed, so that the next change does not have to clean again.
   TRY(reclaim(needed() + 2 * space().blocks_per_segment()));
   if (demand.priority != Priority::kGrow) TRY(reclaim(needed(), BadSegments::kTakeBack));
-  return TRY(space().free_blocks()) >= needed() ? Result<>() : fail(ENOSPC);
+  if (TRY(space().free_blocks()) >= needed()) return {};
+  probe().mark(Mark::kNoSpace);
+  return fail(ENOSPC);
 }
 
 Result<> Mount::reclaim(uint64_t goal, BadSegments bad) {
@@ -101,6 +103,7 @@ Result<> Mount::tick() {
   };
   const uint64_t stored = superblocks_->contents().s_c_interval;
   if (seconds_since(dirty_since_seconds_) >= (stored == 0 ? kDefaultCommitSeconds : stored)) {
+    probe().mark(Mark::kCommitTimer, metadata_->dirty_blocks() > 0);
     TRY(write([&] { return committer_->checkpoint(); }));
   }
   if (metadata_->dirty_blocks() > 0 || seconds_since(busy_at_seconds_) < kIdleSeconds) return {};
@@ -109,6 +112,7 @@ Result<> Mount::tick() {
                                                             TRY(metadata_->sufile().available()),
                                                             geometry().reserved_segments()});
   if (wanted == 0) return {};
+  probe().mark(Mark::kIdleCleaning);
   return reclaim(TRY(space().free_blocks()) +
                  std::min(wanted, geometry().segment_count) * space().blocks_per_segment());
 }
@@ -116,7 +120,7 @@ Result<> Mount::tick() {
 Result<Retention> Mount::retention() {
   Retention retention;
   Cpfile& cpfile = metadata_->cpfile();
-  if (options_.bug != Bug::kCleanerIgnoresSnapshots) retention.held = TRY(cpfile.snapshots());
+  if (!probe().has(Bug::kCleanerIgnoresSnapshots)) retention.held = TRY(cpfile.snapshots());
   std::erase_if(pins_, [](const auto& pin) { return pin.second.expired(); });
   for (const auto& [number, pin] : pins_) retention.held.push_back(number);
   std::ranges::sort(retention.held);
@@ -124,10 +128,12 @@ Result<Retention> Mount::retention() {
   // The clock may have gone back, so times need not rise with checkpoint numbers.
   const int64_t period =
       static_cast<int64_t>(std::min<uint64_t>(options_.protection_seconds, UINT32_MAX));
+  const int64_t since =
+      now().seconds + (probe().has(Bug::kProtectionPeriodReversed) ? period : -period);
   for (CheckpointNumber from{1}; period > 0;) {
     const auto checkpoint = TRY(cpfile.first_from(from));
     if (!checkpoint) break;
-    if (checkpoint->cp_create >= now().seconds - period) {
+    if (checkpoint->cp_create >= since) {
       retention.protected_from = checkpoint->cp_cno;
       break;
     }
@@ -157,6 +163,7 @@ Result<> Mount::destroy_orphans() {
   if (access_ != Access::kWritable) return {};
   for (const InodeNumber file : std::set(orphans_)) {
     if (open_files_.contains(file)) continue;
+    probe().mark(Mark::kOrphanDestroyed);
     const Demand demand{Priority::kRelease, 4, TRY(ifile().get(file))->mapped_blocks()};
     const auto destroyed = change(demand, [&] { return destroy_if_unused(file); });
     // Closing cannot be refused, so a file that there is no room to destroy waits for the next try.

@@ -27,11 +27,13 @@ Result<bool> evacuate(Mount& mount, SegmentNumber first) {
   std::vector<SegmentNumber> occupied;
   for (SegmentNumber segment = first; raw(segment) < mount.geometry().segment_count; ++segment) {
     // Each new chain leaves one segment behind, and the fence keeps the next out of the tail.
+    mount.probe().mark(Mark::kShrinkMovesHead, writer.is_active(segment));
     while (writer.is_active(segment)) TRY(mount.committer().start_new_chain());
     if ((TRY(mount.metadata().sufile().get(segment)).su_flags & format::kSegmentDirty) != 0) {
       occupied.push_back(segment);
     }
   }
+  mount.probe().mark(Mark::kShrinkEvacuates, !occupied.empty());
   return TRY(mount.cleaner().clean_segments(occupied, TRY(mount.retention()))) == occupied.size();
 }
 
@@ -50,7 +52,8 @@ Result<> resize(Mount& mount, uint64_t size_bytes) {
     TRY(make_room_to_shrink(mount, segment_count));
     bool is_empty = false;
     TRY(mount.write([&]() -> Result<> {
-      TRY(sufile.fence(SegmentNumber{segment_count}));
+      if (!mount.probe().has(Bug::kShrinkFencesLate))
+        TRY(sufile.fence(SegmentNumber{segment_count}));
       is_empty = TRY(evacuate(mount, SegmentNumber{segment_count}));
       sufile.unfence();
       return {};

@@ -9,6 +9,7 @@
 #include "engine/cleaner/policy.h"
 #include "engine/clock.h"
 #include "engine/format/numbers.h"
+#include "engine/marks.h"
 
 namespace nilsim {
 
@@ -52,6 +53,9 @@ struct MountOptions {
   std::shared_ptr<CleanerPolicy> cleaner_policy{};
   size_t cache_blocks = 8192;
   Bug bug = Bug::kNone;
+
+  // If set, rare paths are counted there. It must outlive the volume.
+  MarkCounts* marks = nullptr;
 };
 
 // What mounting found.

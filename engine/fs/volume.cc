@@ -75,8 +75,11 @@ Result<> Volume::fsync(InodeNumber file) {
   return mount_->call([&]() -> Result<> {
     TRY(engine::require_openable(TRY(mount_->ifile().get(file))->inode()));
     return mount_->write_pending([&]() -> Result<> {
-      if (mount_->ifile().changed().contains(file)) TRY(mount_->committer().checkpoint());
-      if (mount_->options().bug == Bug::kFsyncWithoutFlush) return {};
+      const bool has_changed = mount_->probe().has(Bug::kFsyncSkipsNames)
+                                   ? TRY(mount_->ifile().get(file))->dirty_data_blocks() > 0
+                                   : mount_->ifile().changed().contains(file);
+      if (has_changed) TRY(mount_->committer().checkpoint());
+      if (mount_->probe().has(Bug::kFsyncWithoutFlush)) return {};
       return mount_->committer().flush();
     });
   });
@@ -91,6 +94,9 @@ Result<> Volume::fdatasync(InodeNumber file) {
       if (found == mount_->ifile().changed().end()) return committer.flush();
       engine::BlockFile& blocks = *found->second.file;
       const Ifile::Change change = found->second.change;
+      if (change == Ifile::Change::kContents && committer.data_only_blocks() > 0 &&
+          mount_->probe().has(Bug::kSecondFdatasyncSkipped))
+        return {};
       // Linux cannot mount a volume that has a data-only log for a file with no links.
       const bool data_is_enough =
           change != Ifile::Change::kStructure && mount_->options().order == Order::kRelaxed &&
@@ -153,8 +159,9 @@ Result<> Volume::delete_checkpoint(CheckpointNumber checkpoint) {
   return mount_->call([&]() -> Result<> {
     TRY(mount_->require_writable());
     engine::Cpfile& cpfile = mount_->metadata().cpfile();
-    if (is_snapshot(TRY(cpfile.get(checkpoint))) || mount_->is_pinned(checkpoint))
-      return fail(EBUSY);
+    const bool is_kept = is_snapshot(TRY(cpfile.get(checkpoint))) &&
+                         !mount_->probe().has(Bug::kRmcpIgnoresSnapshots);
+    if (is_kept || mount_->is_pinned(checkpoint)) return fail(EBUSY);
     return mount_->change({Priority::kShrink, kCpfileChangeBlocks},
                           [&] { return cpfile.remove(checkpoint, checkpoint + 1); });
   });

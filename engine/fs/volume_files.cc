@@ -62,8 +62,9 @@ Result<> Volume::write(InodeNumber file, uint64_t offset, Bytes data) {
     const uint64_t count = divide_up(end, block_size) - offset / block_size;
     const uint64_t nodes = kMapEdgeBlocks + count / (format::node_minimum(block_size) - 1);
     TRY(mount_->change({Priority::kGrow, count + nodes + kInodeBlocks}, [&]() -> Result<> {
-      BlockFile* blocks = TRY(
-          mount_->ifile().edit(file, end > before.i_size ? Change::kStructure : Change::kContents));
+      const bool grows = end > before.i_size && !mount_->probe().has(Bug::kFdatasyncIgnoresSize);
+      BlockFile* blocks =
+          TRY(mount_->ifile().edit(file, grows ? Change::kStructure : Change::kContents));
       for (uint64_t at = offset; at < end;) {
         const size_t skip = at % block_size;
         const size_t length = std::min<uint64_t>(block_size - skip, end - at);

@@ -22,7 +22,9 @@ bool is_directory(const FileRef& file) { return S_ISDIR(file->inode().i_mode); }
 bool is_full(const FileRef& file) { return file->inode().i_links_count >= format::kMaxLinks; }
 
 Result<bool> is_empty(const FileRef& directory) {
-  return TRY(engine::Directories::list(*directory, 0, 1)).empty();
+  const auto entries = engine::Directories::list(*directory, 0, 1);
+  if (!entries && directory->probe().has(Bug::kUnreadableDirectoryEmpty)) return true;
+  return TRY(entries).empty();
 }
 
 // Making room may commit, which ends the life of what the checks looked at: only numbers carry
@@ -238,6 +240,10 @@ Result<> Volume::rename(std::string_view from, std::string_view to) {
     TRY(check_rename(names, source, file, target, replaced));
     if (replaced && replaced->number() == file->number()) return {};
 
+    if (replaced && mount_->probe().has(Bug::kRenameInTwoSteps)) {
+      TRY(remove_name(*mount_, target, replaced));
+      return rename(from, to);
+    }
     const engine::Demand demand{Priority::kGrow, 2 * kNameBlocks,
                                 replaced ? replaced->mapped_blocks() : 0};
     TRY(mount_->change(demand, [&]() -> Result<> {

@@ -73,7 +73,10 @@ Result<> Committer::checkpoint() {
 }
 
 Result<> Committer::checkpoint_for_cleaner(std::vector<OutgoingBlock> moved) {
-  for (const OutgoingBlock& block : moved) TRY(metadata_.dat().touch(block.record.virtual_block));
+  for (const OutgoingBlock& block : moved) {
+    if (!probe().has(Bug::kMovedEntryNotDirty))
+      TRY(metadata_.dat().touch(block.record.virtual_block));
+  }
   return write_checkpoint(std::move(moved), true);
 }
 
@@ -90,7 +93,9 @@ Result<> Committer::start_new_chain() {
 Result<> Committer::start_new_chain_beyond_leftovers() {
   // No writer gets further ahead of a superblock's cursor than once round the disk, and even one
   // that breaks the chain in every segment takes only two numbers for each.
-  break_chain(2 * metadata_.geometry().segment_count);
+  if (!probe().has(Bug::kRecoveryContinuesChain))
+    break_chain(2 * metadata_.geometry().segment_count);
+  chain_is_broken_ = true;
   return write_checkpoint({}, false);
 }
 
@@ -169,6 +174,8 @@ Result<> Committer::write_checkpoint(std::vector<OutgoingBlock> blocks, bool is_
 
   if (std::exchange(chain_is_broken_, false)) return publish(false);
   if (latest_.sequence - superblocks_.contents().s_last_seq.get() < kCursorLagSegments) return {};
+  if (is_from_cleaner && probe().has(Bug::kCleanerLeavesSuperblock)) return {};
+  probe().mark(Mark::kSuperblockCatchesUp);
   TRY(prepare_superblock());
   return superblocks_.write_spare();
 }
@@ -182,16 +189,20 @@ Result<> Committer::write_data_only(BlockFile& file) {
   TRY(place_virtual_blocks(logs, blocks));
   const Flags flags{kLogBegins | format::kLogDataOnly, format::kLogDataOnly, kLogEnds};
   if (TRY(write_logs(logs, blocks, {}, flags, now)) < logs.size()) {
+    probe().mark(Mark::kDataOnlyLogFailed);
+    if (probe().has(Bug::kFailedDataSyncForgotten)) file.mark_data_written();
     // Roll-forward cannot cross a break in the chain.
     TRY(resume_elsewhere(logs, 0, blocks));
     return write_checkpoint({}, false);
   }
   file.mark_data_written();
+  probe().mark(Mark::kDataOnlyLog, !blocks.empty());
   data_only_blocks_ += blocks.size();
   return {};
 }
 
 Result<> Committer::write_out_early() {
+  probe().mark(Mark::kEarlyWriteOut);
   const int64_t now = clock_.now().seconds;
   const auto& changed = metadata_.ifile().changed();
   std::vector<OutgoingBlock> blocks;
@@ -214,12 +225,18 @@ Result<> Committer::write_out_early() {
 
 Result<> Committer::resume_elsewhere(std::span<const PlannedLog> logs, size_t kept,
                                      std::vector<OutgoingBlock>& blocks) {
-  if (++failures_in_a_row_ >= kMaxFailuresInARow)
+  if (++failures_in_a_row_ >= kMaxFailuresInARow) {
+    probe().mark(Mark::kWritesKeepFailing);
     return fail(EIO, "writes fail in one segment after another");
+  }
+  probe().mark(Mark::kSegmentRetired);
   TRY(writer_.retire_head(logs.subspan(kept)));
   break_chain(1);
   open_checkpoint_blocks_ += total_blocks(logs.first(kept));
-  blocks.erase(blocks.begin(), blocks.begin() + static_cast<ptrdiff_t>(logs[kept].first_block));
+  size_t done = logs[kept].first_block;
+  if (probe().has(Bug::kFailedLogCountsAsWritten))
+    done = std::min(done + logs[kept].block_count, blocks.size());
+  blocks.erase(blocks.begin(), blocks.begin() + static_cast<ptrdiff_t>(done));
   return {};
 }
 
@@ -251,7 +268,7 @@ Result<size_t> Committer::write_logs(std::span<const PlannedLog> logs,
 }
 
 Result<> Committer::prepare_superblock() {
-  TRY(writer_.flush());
+  if (!probe().has(Bug::kSuperblockBeforeLog)) TRY(writer_.flush());
   format::Superblock& contents = superblocks_.contents();
   contents.s_last_cno = latest_.checkpoint;
   contents.s_last_pseg = latest_.block;
@@ -271,6 +288,7 @@ Result<> Committer::publish(bool is_clean) {
 
 Result<> Committer::move_cursors_past(SequenceNumber sequence) {
   for (int copy = 0; copy < 2 && superblocks_.oldest_needed_sequence() <= sequence; ++copy) {
+    probe().mark(Mark::kCursorsMovedForCleaner);
     TRY(prepare_superblock());
     TRY(superblocks_.write_spare());
   }

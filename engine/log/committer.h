@@ -79,6 +79,7 @@ class Committer {
                             std::vector<OutgoingBlock>& blocks);
   void break_chain(uint64_t skipped);
   Result<> prepare_superblock();
+  const Probe& probe() const { return metadata_.probe(); }
 
   Metadata& metadata_;
   Superblocks& superblocks_;

@@ -72,9 +72,12 @@ Result<bool> LogWriter::write(const PlannedLog& log, format::LogHeader header,
   header.ss_next = geometry.segment_start(log.at.next);
   const std::vector<Block> encoded = encode_log(geometry, header, records, payload);
   NILSIM_ASSERT(log.at.block + encoded.size() == log.end());
+  const Probe& probe = cache_.probe();
+  probe.mark(Mark::kLongSummary, log.summary_blocks > 1);
+  probe.mark(Mark::kSuperRootAlone, log.block_count == 0);
 
   if (log.at.segment != head_.segment) {
-    TRY(flush());
+    if (!probe.has(Bug::kSegmentWithoutFlush)) TRY(flush());
     ahead_.pop_front();
   }
   head_ = log.at;
@@ -82,7 +85,7 @@ Result<bool> LogWriter::write(const PlannedLog& log, format::LogHeader header,
   if (!device_.write(geometry.byte_offset(head_.block), encoded, Durability::kVolatile))
     return false;
   for (const Block& block : encoded) {
-    cache_.store(head_.block, block);
+    if (!probe.has(Bug::kCacheOutlivesSegment)) cache_.store(head_.block, block);
     ++head_.block;
   }
   return true;
@@ -103,7 +106,9 @@ Result<> LogWriter::retire_head(std::span<const PlannedLog> abandoned) {
 }
 
 Result<> LogWriter::flush() {
-  if (has_volatile_logs_ || has_volatile_discards_) TRY(device_.flush());
+  if (!has_volatile_logs_ && !has_volatile_discards_) return {};
+  const Result<> flushed = device_.flush();
+  if (!cache_.probe().has(Bug::kFlushErrorIgnored)) TRY(flushed);
   has_volatile_logs_ = has_volatile_discards_ = false;
   return {};
 }

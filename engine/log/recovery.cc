@@ -7,12 +7,17 @@ namespace {
 
 Result<std::optional<Log>> next_log(BlockCache& cache, const Log& log) {
   const format::Geometry& geometry = cache.geometry();
-  if (geometry.segment_end(geometry.segment_of(log.start)) - log.end() >= format::kMinLogBlocks) {
+  const bool has_room =
+      geometry.segment_end(geometry.segment_of(log.start)) - log.end() >= format::kMinLogBlocks;
+  if (has_room) {
     const auto next = TRY(read_acceptable_log(cache, log.end(), log.header.ss_seq));
     if (next) return next;
   }
   const SegmentNumber segment = geometry.segment_of(log.header.ss_next);
-  return read_acceptable_log(cache, geometry.segment_start(segment), log.header.ss_seq.get() + 1);
+  const auto next =
+      TRY(read_acceptable_log(cache, geometry.segment_start(segment), log.header.ss_seq.get() + 1));
+  cache.probe().mark(Mark::kBadLogSteppedOver, next && has_room);
+  return next;
 }
 
 // Fills in what `chain` needs from `tail`, the logs after its super root.
@@ -46,7 +51,10 @@ Result<bool> salvage(BlockCache& cache, Metadata& metadata, const LoggedBlock& b
   if ((*file)->inode().i_links_count == 0) return false;
   const Block contents = TRY(cache.read_once(block.address));
   BlockFile* target = TRY(metadata.ifile().edit(block.record.inode, Ifile::Change::kContents));
-  std::ranges::copy(contents.bytes(), TRY(target->overwrite(block.record.offset)).begin());
+  uint64_t offset = block.record.offset;
+  if (cache.probe().has(Bug::kRollForwardWrongOffset))
+    offset -= offset % divide_up(4096, contents.size());
+  std::ranges::copy(contents.bytes(), TRY(target->overwrite(offset)).begin());
   return true;
 }
 
@@ -61,8 +69,8 @@ Result<> claim_empty_segment(Metadata& metadata, SegmentNumber segment) {
         fmt::format("ss_next leads to segment {}, which has su_nblocks {} and su_flags {}", segment,
                     usage.su_nblocks.get(), usage.su_flags.get()));
   }
-  return (usage.su_flags & format::kSegmentDirty) != 0 ? Result<>()
-                                                       : metadata.sufile().scrap(segment);
+  if ((usage.su_flags & format::kSegmentDirty) != 0) return {};
+  return metadata.sufile().scrap(segment, !metadata.probe().has(Bug::kRecoveryMiscountsSegments));
 }
 
 }  // namespace
@@ -89,6 +97,9 @@ Result<std::optional<Chain>> find_chain(BlockCache& cache, const Cursor& cursor,
     tail.clear();
   }
   collect_data_logs(cache.geometry(), tail, chain);
+  cache.probe().mark(Mark::kUnfinishedLogsDropped, tail.size() > chain.data_logs.size());
+  cache.probe().mark(Mark::kRollForward, !chain.data_logs.empty());
+  cache.probe().mark(Mark::kRollForwardAcrossSegments, chain.later_segments.size() > 1);
   return chain;
 }
 

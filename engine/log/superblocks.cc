@@ -20,12 +20,13 @@ Superblocks::Superblocks(BlockDevice& device)
       copies_{{{format::kPrimarySuperblockOffset, {}},
                {format::secondary_superblock_offset(device.size_bytes()), {}}}} {}
 
-Result<Superblocks> Superblocks::load(BlockDevice& device) {
+Result<Superblocks> Superblocks::load(BlockDevice& device, Probe probe) {
   if (device.size_bytes() < kSmallestDevice) {
     return fail(EINVAL,
                 fmt::format("not a NILFS2 volume: it has only {} bytes", device.size_bytes()));
   }
   Superblocks pair(device);
+  pair.probe_ = probe;
   std::array<Error, 2> problems;
   bool has_magic = false;
   for (size_t i = 0; i < 2; ++i) {
@@ -44,7 +45,9 @@ Result<Superblocks> Superblocks::load(BlockDevice& device) {
   }
   const auto& primary = pair.copies_[0].stored;
   const auto& secondary = pair.copies_[1].stored;
-  if (!primary && !secondary) {
+  probe.mark(Mark::kInvalidSuperblock, !primary || !secondary);
+  if (probe.has(Bug::kMountNeedsBothSuperblocks) ? !primary || !secondary
+                                                 : !primary && !secondary) {
     if (!has_magic && problems[0].is_damage) {
       return fail(EINVAL, "not a NILFS2 volume: neither superblock has its magic number");
     }
@@ -93,6 +96,7 @@ bool Superblocks::fall_back() {
   if (!spare || spare->s_log_block_size != contents_.s_log_block_size || !adopt(*spare)) {
     return false;
   }
+  probe_.mark(Mark::kSpareSuperblock);
   copies_[current_].stored.reset();
   current_ = 1 - current_;
   return true;
@@ -105,7 +109,9 @@ Result<> Superblocks::write_at(uint64_t offset) {
   const uint64_t start = offset / unit * unit;
   BlockBuffer buffer = BlockBuffer::copy_of(TRY(device_->read(start, unit)).bytes());
   format::edit<Superblock>(buffer.bytes(), offset - start) = contents_;
-  return device_->write(start, std::span(&buffer.block(), 1), Durability::kForced);
+  const Result<> written =
+      device_->write(start, std::span(&buffer.block(), 1), Durability::kForced);
+  return probe_.has(Bug::kSuperblockErrorIgnored) ? Result<>() : written;
 }
 
 Result<> Superblocks::write_spare() {

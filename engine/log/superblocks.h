@@ -5,6 +5,7 @@
 #include "engine/block_device.h"
 #include "engine/format/geometry.h"
 #include "engine/format/superblock.h"
+#include "engine/probe.h"
 
 namespace nilsim::engine {
 
@@ -22,7 +23,7 @@ Cursor cursor_of(const format::Superblock& superblock);
 class Superblocks {
  public:
   // Chooses between the copies as Linux does.
-  static Result<Superblocks> load(BlockDevice& device);
+  static Result<Superblocks> load(BlockDevice& device, Probe probe = {});
 
   // For a new volume, which has neither copy yet.
   static Result<Superblocks> create(BlockDevice& device, const format::Superblock& contents);
@@ -58,6 +59,7 @@ class Superblocks {
   Result<> write_at(uint64_t offset);
 
   BlockDevice* device_;
+  Probe probe_;
   std::array<Copy, 2> copies_;
   size_t current_ = 0;
   format::Superblock contents_{};

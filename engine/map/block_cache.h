@@ -4,16 +4,19 @@
 
 #include "engine/block_device.h"
 #include "engine/format/geometry.h"
+#include "engine/probe.h"
 
 namespace nilsim::engine {
 
 // Reads the blocks of logs on demand and keeps at most `capacity` of them.
 class BlockCache {
  public:
-  BlockCache(BlockDevice& device, const format::Geometry& geometry, size_t capacity)
-      : device_(device), geometry_(geometry), generation_capacity_(capacity / 2) {}
+  BlockCache(BlockDevice& device, const format::Geometry& geometry, size_t capacity,
+             Probe probe = {})
+      : device_(device), geometry_(geometry), probe_(probe), generation_capacity_(capacity / 2) {}
 
   const format::Geometry& geometry() const { return geometry_; }
+  const Probe& probe() const { return probe_; }
   size_t size() const { return recent_.size() + older_.size(); }
 
   Result<Block> read(BlockNumber number);
@@ -29,6 +32,7 @@ class BlockCache {
 
   BlockDevice& device_;
   const format::Geometry& geometry_;
+  Probe probe_;
   size_t generation_capacity_;
 
   // Dropping a whole generation approximates LRU without a list to maintain on every hit.

@@ -26,6 +26,7 @@ class BlockFile {
   format::Inode& inode() { return nodes_.inode(); }
   const format::Inode& inode() const { return nodes_.inode(); }
   uint32_t block_size() const { return nodes_.space().block_size(); }
+  const Probe& probe() const { return nodes_.probe(); }
 
   // Data and node blocks, by i_blocks.
   uint64_t mapped_blocks() const;

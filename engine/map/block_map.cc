@@ -16,6 +16,7 @@ Pointer direct_pointer(const NodeStore& nodes, uint64_t key) {
 DirectMap& direct_map(format::Inode& inode) { return format::edit<DirectMap>(inode.i_bmap); }
 
 Result<> convert_to_tree(NodeStore& nodes) {
+  nodes.probe().mark(Mark::kMapBecomesTree);
   const DirectMap old = std::exchange(direct_map(nodes.inode()), {});
   direct_map(nodes.inode()).header = {format::kNodeIsRoot, 1, 0, 0};
   for (uint64_t key = 0; key < kDirectCapacity; ++key) {
@@ -81,6 +82,7 @@ Result<> erase(NodeStore& nodes, uint64_t key) {
   }
   TRY(btree::erase(nodes, key));
   convert_to_direct_if_small(nodes.inode());
+  nodes.probe().mark(Mark::kTreeBecomesDirect, !is_tree(nodes.inode()));
   return {};
 }
 

@@ -95,9 +95,11 @@ class Path {
       node.move(0, node.size(), added, 0);
       added.insert(position, entry);
       node.set_level(node.level() + 1);
+      nodes_.probe().mark(Mark::kThreeLevelTree, node.level() == 3);
       node.insert(0, {added.key(0), pointer});
       return {};
     }
+    nodes_.probe().mark(Mark::kNodeSplit);
     const size_t half = (node.capacity() + 1) / 2;
     const bool goes_left = position < half;
     const size_t kept = goes_left ? half - 1 : half;
@@ -141,8 +143,14 @@ class Path {
     const size_t total = left.size() + right.size();
     if (total <= left.capacity()) {
       right.move(0, right.size(), left, left.size());
+      nodes_.probe().mark(Mark::kNodeMerge);
+      if (nodes_.probe().has(Bug::kMergeEndsWrongNode)) {
+        TRY(nodes_.destroy(parent.pointer(index - 1)));
+        return remove(depth - 1);
+      }
       return remove_child(depth - 1);
     }
+    nodes_.probe().mark(Mark::kNodeRebalance);
     if (left.size() > total / 2) {
       left.move(total / 2, left.size() - total / 2, right, 0);
     } else {
@@ -161,7 +169,8 @@ class Path {
       root.erase(0);
       root.set_level(child.level());
       child.move(0, child.size(), root, 0);
-      TRY(nodes_.destroy(pointer));
+      nodes_.probe().mark(Mark::kRootFold);
+      TRY(nodes_.destroy(pointer, !nodes_.probe().has(Bug::kRootFoldLeaksNode)));
     }
     return {};
   }

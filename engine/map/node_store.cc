@@ -58,9 +58,9 @@ Result<std::pair<Pointer, NodeEditor>> NodeStore::adopt(BlockBuffer buffer) {
                    NodeEditor(dirty_.emplace(pointer, std::move(buffer)).first->second.bytes()));
 }
 
-Result<> NodeStore::destroy(Pointer pointer) {
+Result<> NodeStore::destroy(Pointer pointer, bool ends_lifetime) {
   space_->tally().dirty_blocks -= dirty_.erase(pointer);
-  return relinquish(pointer);
+  return ends_lifetime ? relinquish(pointer) : Result<>();
 }
 
 void NodeStore::mark_written() {

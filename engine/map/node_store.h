@@ -17,6 +17,7 @@ class NodeStore {
   format::Inode& inode() { return inode_; }
   const format::Inode& inode() const { return inode_; }
   PointerSpace& space() const { return *space_; }
+  const Probe& probe() const { return space_->probe(); }
 
   // A pointer for a block that the file gains, and the end of one that it loses.
   Result<Pointer> acquire();
@@ -30,7 +31,7 @@ class NodeStore {
   Result<std::pair<Pointer, NodeEditor>> create(uint8_t level);
 
   // Only for a dirty node.
-  Result<> destroy(Pointer pointer);
+  Result<> destroy(Pointer pointer, bool ends_lifetime = true);
 
   const std::map<Pointer, BlockBuffer>& dirty() const { return dirty_; }
   void mark_written();

@@ -14,7 +14,8 @@ class PointerSpace {
     uint64_t dirty_blocks = 0;
   };
 
-  explicit PointerSpace(uint32_t block_size) : block_size_(block_size) {}
+  explicit PointerSpace(uint32_t block_size, Probe probe = {})
+      : block_size_(block_size), probe_(probe) {}
   PointerSpace(const PointerSpace&) = delete;
   PointerSpace& operator=(const PointerSpace&) = delete;
   virtual ~PointerSpace() = default;
@@ -28,11 +29,13 @@ class PointerSpace {
   virtual Result<Block> read(Pointer pointer) = 0;
 
   uint32_t block_size() const { return block_size_; }
+  const Probe& probe() const { return probe_; }
   Tally& tally() { return tally_; }
   const Tally& tally() const { return tally_; }
 
  private:
   uint32_t block_size_;
+  Probe probe_;
   Tally tally_;
 };
 
@@ -40,7 +43,7 @@ class PointerSpace {
 class PhysicalSpace final : public PointerSpace {
  public:
   explicit PhysicalSpace(BlockCache& cache)
-      : PointerSpace(cache.geometry().block_size), cache_(cache) {}
+      : PointerSpace(cache.geometry().block_size, cache.probe()), cache_(cache) {}
 
   Result<Pointer> allocate() override { return ++last_placeholder_; }
   Result<> release(Pointer /*pointer*/) override { return {}; }

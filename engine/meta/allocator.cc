@@ -100,6 +100,7 @@ Result<> Allocator::trim(uint64_t number) {
   for (uint64_t bit = first; bit < std::min(first + per_block, per_group); ++bit) {
     if (is_set(bitmap.bytes(), bit)) return {};
   }
+  file_.probe().mark(Mark::kDatBlockFreed);
   TRY(file_.remove(layout_.entry(number).block));
   return is_all_zero(bitmap.bytes()) ? file_.remove(bitmap_block) : Result<>();
 }

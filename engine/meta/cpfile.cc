@@ -104,7 +104,9 @@ Result<> Cpfile::count(CheckpointNumber number, bool is_added) {
   if (offset == 0) return {};
   auto& in_block = format::edit<Checkpoint>(TRY(file_.edit(offset))).cp_checkpoints_count;
   in_block = is_added ? in_block + 1 : in_block - 1;
-  return in_block == 0 && !is_added ? file_.remove(offset) : Result<>();
+  if (in_block != 0 || is_added) return {};
+  file_.probe().mark(Mark::kCpfileBlockFreed);
+  return file_.remove(offset);
 }
 
 Result<Checkpoint*> Cpfile::create(CheckpointNumber number) {
@@ -117,13 +119,13 @@ Result<Checkpoint*> Cpfile::create(CheckpointNumber number) {
 }
 
 Result<> Cpfile::remove(CheckpointNumber first, CheckpointNumber end) {
-  while (first < end) {
+  for (bool is_first = true; first < end; is_first = false) {
     const auto found = TRY(first_from(first));
     if (!found || found->cp_cno >= end) break;
     const CheckpointNumber number = found->cp_cno;
-    if (!is_snapshot(*found)) {
+    if (!is_snapshot(*found) || file_.probe().has(Bug::kRmcpIgnoresSnapshots)) {
       TRY(edit(number))->cp_flags = found->cp_flags | format::kCheckpointInvalid;
-      TRY(count(number, false));
+      if (is_first || !file_.probe().has(Bug::kRangeDeletionMiscounts)) TRY(count(number, false));
     }
     first = number + 1;
   }
@@ -143,7 +145,8 @@ Result<> Cpfile::set_snapshot(CheckpointNumber number, bool wanted) {
   checkpoint->cp_snapshot_list = {wanted ? next : kHeader, wanted ? previous : kHeader};
   checkpoint->cp_flags = checkpoint->cp_flags ^ format::kCheckpointSnapshot;
   auto& total = TRY(edit_header())->ch_nsnapshots;
-  total = wanted ? total + 1 : total - 1;
+  const uint64_t minus_one = file_.probe().has(Bug::kNarrowNegation) ? UINT32_MAX : UINT64_MAX;
+  total += wanted ? 1 : minus_one;
   return {};
 }
 

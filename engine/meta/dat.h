@@ -11,6 +11,7 @@ class Dat {
   Dat(BlockCache& cache, const format::Inode& inode, CheckpointNumber building);
 
   const format::Geometry& geometry() const { return cache_.geometry(); }
+  const Probe& probe() const { return cache_.probe(); }
   BlockFile& file() { return entries_.file(); }
   const BlockFile& file() const { return entries_.file(); }
   const format::AllocatorLayout& layout() const { return entries_.layout(); }
@@ -49,7 +50,9 @@ class VirtualSpace final : public PointerSpace {
  public:
   // Old checkpoints keep the blocks of files and of the ifile, but not of the cpfile or sufile.
   VirtualSpace(Dat& dat, bool is_versioned)
-      : PointerSpace(dat.geometry().block_size), dat_(dat), is_versioned_(is_versioned) {}
+      : PointerSpace(dat.geometry().block_size, dat.probe()),
+        dat_(dat),
+        is_versioned_(is_versioned) {}
 
   Result<Pointer> allocate() override { return Pointer{raw(TRY(dat_.allocate()))}; }
   Result<> release(Pointer pointer) override {

@@ -85,6 +85,7 @@ Result<> Ifile::destroy(InodeNumber number) {
 
 Result<> Ifile::store_changed() {
   for (const auto& [number, changed] : changed_) {
+    if (changed.change == Change::kContents && space_.probe().has(Bug::kStaleMapRoot)) continue;
     *TRY(inodes_.edit<Inode>(raw(number))) = changed.file->inode();
   }
   return {};

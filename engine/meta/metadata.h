@@ -19,6 +19,7 @@ class Metadata {
                                                   const format::Inode& root_directory);
 
   const format::Geometry& geometry() const { return dat_.geometry(); }
+  const Probe& probe() const { return dat_.probe(); }
   Dat& dat() { return dat_; }
   Cpfile& cpfile() { return cpfile_; }
   Sufile& sufile() { return sufile_; }

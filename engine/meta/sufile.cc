@@ -35,13 +35,16 @@ Result<SegmentUsage> Sufile::get(SegmentNumber segment) const {
   return block ? format::view<SegmentUsage>(block.bytes(), slot.offset) : SegmentUsage{};
 }
 
-Result<> Sufile::set(SegmentNumber segment, const SegmentUsage& usage) {
+Result<> Sufile::set(SegmentNumber segment, const SegmentUsage& usage, bool adjusts_totals) {
   const format::Slot slot = segment_usage_slot(geometry_, segment);
   auto& entry = format::edit<SegmentUsage>(TRY(file_.edit(slot.block)), slot.offset);
-  if (entry.su_flags != usage.su_flags) {
+  if (entry.su_flags != usage.su_flags && adjusts_totals) {
     SufileHeader* totals = TRY(edit_header());
     totals->sh_ncleansegs = totals->sh_ncleansegs + clean_count(usage) - clean_count(entry);
     totals->sh_ndirtysegs = totals->sh_ndirtysegs + dirty_count(usage) - dirty_count(entry);
+    if ((usage.su_flags & format::kSegmentError) != 0 &&
+        file_.probe().has(Bug::kBadSegmentMiscounted))
+      totals->sh_ndirtysegs -= 1;
   }
   if (fence_ && segment >= *fence_) fenced_clean_ += clean_count(usage) - clean_count(entry);
   entry = usage;
@@ -49,6 +52,7 @@ Result<> Sufile::set(SegmentNumber segment, const SegmentUsage& usage) {
 }
 
 Result<SegmentNumber> Sufile::allocate() {
+  const Probe& probe = file_.probe();
   const uint64_t limit = fence_ ? raw(*fence_) : geometry_.segment_count;
   const uint64_t last = raw(TRY(header()).sh_last_alloc.get());
   const auto ranges = {std::pair(raw(preferred_.first), std::min(raw(preferred_.second), limit)),
@@ -58,7 +62,14 @@ Result<SegmentNumber> Sufile::allocate() {
     const uint64_t start = last >= first && last < end ? last + 1 - first : 0;
     for (uint64_t step = 0; first + step < end; ++step) {
       const SegmentNumber segment{first + (start + step) % (end - first)};
-      if (TRY(get(segment)).su_flags != 0 || freed_.contains(segment)) continue;
+      if (TRY(get(segment)).su_flags != 0) continue;
+      if (freed_.contains(segment) && !probe.has(Bug::kFreedSegmentReused)) {
+        probe.mark(Mark::kFreedSegmentPassedOver);
+        continue;
+      }
+      probe.mark(Mark::kAllocationWraps, raw(segment) < last);
+      probe.mark(Mark::kAllocationLeavesRange,
+                 segment < preferred_.first || segment >= preferred_.second);
       TRY(scrap(segment));
       TRY(edit_header())->sh_last_alloc = segment;
       return segment;
@@ -67,8 +78,8 @@ Result<SegmentNumber> Sufile::allocate() {
   return fail(ENOSPC, "no clean segment is left");
 }
 
-Result<> Sufile::scrap(SegmentNumber segment) {
-  return set(segment, {0, 0, format::kSegmentDirty});
+Result<> Sufile::scrap(SegmentNumber segment, bool adjusts_totals) {
+  return set(segment, {0, 0, format::kSegmentDirty}, adjusts_totals);
 }
 
 Result<> Sufile::free(SegmentNumber segment) {

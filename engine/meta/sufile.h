@@ -20,13 +20,14 @@ class Sufile {
 
   Result<format::SufileHeader> header() const;
   Result<format::SegmentUsage> get(SegmentNumber segment) const;
-  Result<> set(SegmentNumber segment, const format::SegmentUsage& usage);
+  Result<> set(SegmentNumber segment, const format::SegmentUsage& usage,
+               bool adjusts_totals = true);
 
   // Takes the first clean segment after the last one taken. ENOSPC if there is none.
   Result<SegmentNumber> allocate();
 
   // Makes the segment dirty but empty: out of use until the cleaner frees it.
-  Result<> scrap(SegmentNumber segment);
+  Result<> scrap(SegmentNumber segment, bool adjusts_totals = true);
 
   // The checkpoint that frees a segment must not be written into it: the one before still needs
   // its contents. So allocate() passes over it until release_freed().
