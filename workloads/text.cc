@@ -103,7 +103,7 @@ Parsed<std::vector<Line>> split_lines(std::string_view bytes) {
   return lines;
 }
 
-Parsed<std::vector<Line>> read_lines(const std::filesystem::path& path) {
+Parsed<std::string> read_text(const std::filesystem::path& path) {
   const auto refuse_file = [&](std::string_view why) {
     return refuse(fmt::format("{}: {}", path.string(), why));
   };
@@ -116,8 +116,16 @@ Parsed<std::vector<Line>> read_lines(const std::filesystem::path& path) {
   }
   if (bytes.size() > kMaxTextBytes) return refuse_file("it is longer than 256 MiB");
   if (!file.eof()) return refuse_file(std::generic_category().message(errno));
-  auto lines = split_lines(bytes);
-  if (!lines) return refuse_file(lines.error());
+  auto text = to_utf8(bytes);
+  if (!text) return refuse_file(text.error());
+  return text;
+}
+
+Parsed<std::vector<Line>> read_lines(const std::filesystem::path& path) {
+  const auto text = read_text(path);
+  if (!text) return refuse(text.error());
+  auto lines = split_lines(*text);
+  if (!lines) return refuse(fmt::format("{}: {}", path.string(), lines.error()));
   return lines;
 }
 

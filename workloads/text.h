@@ -31,6 +31,9 @@ struct Line {
 // ending. A word that starts with '#' starts a comment.
 Parsed<std::vector<Line>> split_lines(std::string_view bytes);
 
+// The whole file as UTF-8, with no byte-order mark. Errors start with the path.
+Parsed<std::string> read_text(const std::filesystem::path& path);
+
 // Errors start with the path.
 Parsed<std::vector<Line>> read_lines(const std::filesystem::path& path);
 
