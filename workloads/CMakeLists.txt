@@ -5,3 +5,6 @@ nilsim_library(workloads
   PRIVATE Boost::headers)
 
 nilsim_test(workloads SOURCES workload_text_test.cc USES nilsim::workloads)
+
+target_sources(nilsim_workloads PRIVATE jlang.cc jlang_names.cc jlang_translator.cc)
+nilsim_test(jlang SOURCES jlang_test.cc USES nilsim::workloads)
