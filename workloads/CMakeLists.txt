@@ -8,3 +8,6 @@ nilsim_test(workloads SOURCES workload_text_test.cc USES nilsim::workloads)
 
 target_sources(nilsim_workloads PRIVATE jlang.cc jlang_names.cc jlang_translator.cc)
 nilsim_test(jlang SOURCES jlang_test.cc USES nilsim::workloads)
+
+target_sources(nilsim_workloads PRIVATE exhaustive.cc exhaustive_space.cc)
+nilsim_test(exhaustive SOURCES exhaustive_test.cc USES nilsim::workloads)
