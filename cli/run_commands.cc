@@ -13,6 +13,8 @@
 #include "reports/text.h"
 #include "scenarios/campaign.h"
 #include "scenarios/case.h"
+#include "workloads/exhaustive.h"
+#include "workloads/profile.h"
 #include "workloads/text.h"
 
 namespace nilsim::cli {
@@ -22,6 +24,7 @@ using scenario::CampaignResult;
 
 constexpr uint64_t kDefaultSeeds = 100;
 constexpr uint64_t kMostThreads = 1024;
+constexpr uint64_t kLongestWorkload = 100'000;
 
 std::atomic<bool> is_interrupted = false;
 
@@ -46,6 +49,13 @@ Result<double> parse_duration(const std::string& word) {
 Result<workload::MountChange> parse_mount_options(const std::string& word) {
   return workload::parse_mount_change(word).map_error(
       [](const std::string& why) { return Error{EINVAL, why}; });
+}
+
+std::string profile_names() {
+  std::string names;
+  for (const workload::Profile& each : workload::profiles())
+    names += fmt::format("{}{}", names.empty() ? "" : ", ", each.name);
+  return names;
 }
 
 // An option that has one possible value.
@@ -79,7 +89,7 @@ Result<Exit> run(RunArguments& arguments, const std::string& program) {
         EINVAL,
         "--image brings its own geometry; leave out --size, --block-size and --segment-blocks");
   }
-  const bool is_single = arguments.seed || !options.workloads.empty();
+  const bool is_single = arguments.seed || options.exhaustive || !options.workloads.empty();
   options.first_seed = arguments.seed.value_or(1);
   const uint64_t default_seeds = is_single ? 1 : kDefaultSeeds;
   options.seeds = arguments.seeds.value_or(options.seconds ? UINT64_MAX : default_seeds);
@@ -122,13 +132,21 @@ Command run_command(const std::string& program) {
        value("--time", "30s", "Take no new seed after this long", options.seconds, parse_duration),
        value("-j,--jobs", "N", "Threads (one for each core)", options.threads,
              number(1, kMostThreads)),
-       value("--faults", "a,b", "From crash, reorder and tear (all)", options.faults,
-             simdisk::Faults::parse),
+       value("--faults", "a,b",
+             "all, none, or some of crash, reorder, tear, eio, clock, rot, lost, misdirect and "
+             "lying-flush (from the seed)",
+             options.faults, simdisk::Faults::parse),
+       value("--profile", "NAME", profile_names() + " (from the seed)", options.profile, any_word),
+       value("--length", "N", "Operations in a generated workload (from the seed)", options.length,
+             number(1, kLongestWorkload)),
+       value("--exhaustive", "K", "Run every workload of up to K operations on a few names",
+             options.exhaustive, number(1, workload::kMostExhaustiveOperations)),
        only("--protocol", "safe", "How the engine orders its writes"),
        only("--target", "engine", "What runs the workloads"),
        value("--image", "START.img", "Start from this volume, which is never changed",
              options.image, any_word),
-       {"--workload", "FILE", "Run these operations in place of generated ones",
+       {"--workload", "FILE",
+        "Run these operations, in our text form or j-lang, in place of generated ones",
         Option::Arity::kMany, add_workload},
        value("--size", "BYTES", "The volume's size, such as 8M (from the seed)",
              options.choices.size_bytes, size(uint64_t{1} << 44U)),

@@ -2,11 +2,21 @@
 
 #include <cstring>
 
+#include "engine/result.h"
+
 namespace nilsim {
 
 bool Block::same_contents(const Block& other) const {
   if (size_ != other.size_) return false;
   return data_ == other.data_ || std::memcmp(data_.get(), other.data_.get(), size_) == 0;
+}
+
+Block Block::part(size_t offset, size_t length) const {
+  NILSIM_ASSERT(offset <= size_ && length <= size_ - offset);
+  Block part;
+  part.data_ = {data_, data_.get() + offset};
+  part.size_ = length;
+  return part;
 }
 
 BlockBuffer::BlockBuffer(size_t size) {

@@ -22,6 +22,9 @@ class Block {
 
   bool same_contents(const Block& other) const;
 
+  // Some of its bytes, with no copy.
+  Block part(size_t offset, size_t length) const;
+
  private:
   friend class BlockBuffer;
 

@@ -37,21 +37,33 @@ std::string json(const scenario::CampaignResult& result) {
                           {"save_error", text_or_null(finding.save_error.value_or(""))}});
   }
   const scenario::Totals& totals = result.totals;
-  return dump({{"runs", totals.runs},
-               {"skipped", result.skipped},
-               {"operations", totals.operations},
-               {"crash_states", totals.crash_states},
-               {"seconds", result.seconds},
-               {"digest", fmt::format("{:016x}", result.digest)},
-               {"violations", violations},
-               {"reached",
-                {{"runs_that_wrapped", totals.runs_that_wrapped},
-                 {"runs_that_moved_blocks", totals.runs_that_moved_blocks},
-                 {"runs_that_filled", totals.runs_that_filled},
-                 {"runs_that_resized", totals.runs_that_resized},
-                 {"runs_that_retired_a_segment", totals.runs_that_retired_a_segment},
-                 {"rolled_forward_states", totals.rolled_forward_states}}},
-               {"notes", result.notes}});
+  Json marks = Json::object();
+  for (size_t i = 0; i < kMarkNames.size(); ++i) marks[kMarkNames[i]] = totals.marks[i];
+  return dump(
+      {{"runs", totals.runs},
+       {"skipped", result.skipped},
+       {"operations", totals.operations},
+       {"crash_states", totals.crash_states},
+       {"seconds", result.seconds},
+       {"digest", fmt::format("{:016x}", result.digest)},
+       {"violations", violations},
+       {"reached",
+        {{"runs_that_wrapped", totals.runs_that_wrapped},
+         {"runs_that_moved_blocks", totals.runs_that_moved_blocks},
+         {"runs_that_filled", totals.runs_that_filled},
+         {"runs_that_resized", totals.runs_that_resized},
+         {"runs_that_retired_a_segment", totals.runs_that_retired_a_segment},
+         {"rolled_forward_states", totals.rolled_forward_states},
+         {"states_within_recovery", totals.states_within_recovery},
+         {"breach_states", totals.breach_states},
+         {"restarts", totals.restarts},
+         {"failed_requests", totals.failed_requests},
+         {"files_over_states", totals.files_over_states},
+         {"live_bytes_over_states", totals.live_bytes_over_states}}},
+       {"intervals",
+        {{"exhaustive", totals.exhaustive_intervals}, {"sampled", totals.sampled_intervals}}},
+       {"marks", marks},
+       {"notes", result.notes}});
 }
 
 std::string json(const std::vector<images::ListedFile>& files) {
@@ -74,7 +86,8 @@ std::string json(const std::vector<images::ListedFile>& files) {
 
 std::string bug_list_json() {
   Json bugs = Json::array();
-  for (const BugInfo& bug : kBugs) bugs.push_back({{"name", bug.name}, {"summary", bug.summary}});
+  for (const BugInfo& bug : kBugs)
+    bugs.push_back({{"name", bug.name}, {"summary", bug.summary}, {"group", bug.group}});
   return dump({{"bugs", bugs}});
 }
 

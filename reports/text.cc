@@ -63,6 +63,24 @@ std::string text(const Finding& finding, std::string_view program) {
   return text + "\n";
 }
 
+std::string coverage(const scenario::Totals& totals) {
+  std::string out =
+      fmt::format("flush intervals with every subset of writes: {}, with a sample: {}\n",
+                  totals.exhaustive_intervals, totals.sampled_intervals);
+  out += fmt::format(
+      "restarts: {}, failed requests: {}, crashes within recovery: {}, disks that broke their "
+      "contract: {}\n",
+      totals.restarts, totals.failed_requests, totals.states_within_recovery, totals.breach_states);
+  std::string missed;
+  for (size_t i = 0; i < kMarkNames.size(); ++i) {
+    if (totals.marks[i] == 0)
+      missed += fmt::format("{} {}", missed.empty() ? "; missed:" : ",", kMarkNames[i]);
+  }
+  return out + fmt::format("rare paths reached: {} of {}{}\n",
+                           kMarkNames.size() - std::ranges::count(totals.marks, 0),
+                           kMarkNames.size(), missed);
+}
+
 std::string permissions(uint32_t mode) {
   std::string text(1, std::string_view("?pc?d?b?-?l?s???")[(mode & S_IFMT) >> 12U]);
   for (size_t i = 0; i < 9; ++i) text += (mode & (0400U >> i)) != 0 ? "rwx"[i % 3] : '-';
@@ -96,13 +114,15 @@ std::string text(const scenario::CampaignResult& result, std::string_view progra
         "segment: {}\n",
         totals.runs_that_wrapped, totals.runs_that_moved_blocks, totals.runs_that_filled,
         totals.runs_that_resized, totals.runs_that_retired_a_segment);
+    out += coverage(totals);
   }
   return out + fmt::format("digest {:016x}\n", result.digest);
 }
 
 std::string progress(const scenario::CampaignResult& result) {
   return fmt::format(
-      "{}, {}, {} in {:.1f} s: {}", counted(result.totals.runs, "run"),
+      "{}{}, {}, {} in {:.1f} s: {}", counted(result.totals.runs, "run"),
+      result.skipped == 0 ? "" : fmt::format(" ({} skipped)", result.skipped),
       counted(result.totals.operations, "operation"),
       counted(result.totals.crash_states, "crash state"), result.seconds,
       result.findings.empty() ? "nothing found" : counted(result.findings.size(), "finding"));
@@ -127,7 +147,7 @@ std::string text(const std::vector<images::ListedFile>& files, bool is_long) {
 
 std::string bug_list() {
   std::string out;
-  for (const BugInfo& bug : kBugs) out += fmt::format("{:<28}{}\n", bug.name, bug.summary);
+  for (const BugInfo& bug : kBugs) out += fmt::format("{:<30}{}\n", bug.name, bug.summary);
   return out;
 }
 

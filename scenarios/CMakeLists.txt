@@ -12,9 +12,10 @@ nilsim_library(image_tools
   PRIVATE nilsim::scenarios)
 
 nilsim_library(scenarios
-  SOURCES campaign.cc case.cc checks.cc crash_judge.cc engine_target.cc execution.cc finding.cc
-          observation.cc observer.cc queries.cc run.cc setup.cc shrink.cc slow_listing.cc
-          start_image.cc tree_reader.cc
+  SOURCES breach_check.cc campaign.cc case.cc case_source.cc checks.cc crash_judge.cc
+          engine_target.cc execution.cc execution_boots.cc finding.cc idempotence.cc memos.cc
+          observation.cc progress.cc queries.cc recoverer.cc run.cc setup.cc shrink.cc
+          slow_listing.cc start_image.cc tree_reader.cc
   USES nilsim::checker nilsim::engine nilsim::images nilsim::model nilsim::simdisk nilsim::workloads
   PRIVATE Threads::Threads)
 

@@ -6,9 +6,8 @@
 
 #include <fmt/core.h>
 
+#include "scenarios/case_source.h"
 #include "scenarios/finding.h"
-#include "scenarios/start_image.h"
-#include "workloads/workload_text.h"
 
 namespace nilsim::scenario {
 namespace {
@@ -24,89 +23,61 @@ class Stopwatch {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
-// Enough to hold all that the workload writes, with a few blocks of metadata for each operation.
-uint64_t room_for(const workload::Workload& operations) {
-  uint64_t bytes = 0;
-  for (const workload::Operation& each : operations) {
-    bytes += 8192 + (each.kind == workload::Kind::kWrite ? each.length : 0);
-  }
-  return bytes;
-}
-
 class Campaign {
  public:
-  explicit Campaign(const CampaignOptions& options) : options_(options) {}
+  Campaign(const CampaignOptions& options, CaseSource source, const Stopwatch& stopwatch)
+      : options_(options), stopwatch_(stopwatch), source_(std::move(source)) {}
 
   Result<CampaignResult> run() {
-    TRY(load_inputs());
+    note_skipped();
     {
       std::vector<std::jthread> helpers;
-      for (uint64_t i = 1; i < std::min<uint64_t>(options_.threads, end_); ++i) {
-        helpers.emplace_back([this] { work(); });
-      }
+      for (uint64_t i = 1; i < options_.threads; ++i) helpers.emplace_back([this] { work(); });
       work();
     }
     if (error_) return Failure(*error_);
-    if (options_.save_image && merged_ > 0) TRY(save_volume(TRY(case_at(merged_ - 1))));
+    if (options_.save_image && last_merged_) TRY(save_volume(TRY(source_.make(*last_merged_))));
     result_.seconds = stopwatch_.seconds();
     return std::move(result_);
   }
 
  private:
+  using Ticket = CaseSource::Ticket;
+
   struct Finished {
+    Ticket ticket;
     RunResult result;
     std::optional<Failing> shrunk{};
   };
 
-  uint64_t runs_per_seed() const { return std::max<uint64_t>(workloads_.size(), 1); }
-
-  Result<> load_inputs() {
-    if (options_.image) {
-      std::error_code ignored;
-      if (options_.save_image &&
-          std::filesystem::equivalent(*options_.image, *options_.save_image, ignored)) {
-        return fail(EINVAL, "the image to save is the starting image, which a run never changes");
-      }
-      image_ = TRY(StartImage::load(*options_.image));
-    }
-    for (const std::filesystem::path& path : options_.workloads) {
-      auto operations = workload::read_workload(path);
-      if (!operations) return fail(EINVAL, operations.error());
-      workloads_.push_back(std::move(*operations));
-    }
-    end_ = std::min(options_.seeds, UINT64_MAX / runs_per_seed()) * runs_per_seed();
-    return {};
-  }
-
-  Result<Case> case_at(uint64_t index) const {
-    const uint64_t seed = options_.first_seed + index / runs_per_seed();
-    const workload::Workload* given =
-        workloads_.empty() ? nullptr : &workloads_[index % runs_per_seed()];
-    Setup setup = Setup::draw(seed, options_.choices, image_, given ? room_for(*given) : 0);
-    setup.mount.bug = options_.bug;
-    TRY(setup.check());
-    return given ? Case{setup, *given, options_.faults, seed}
-                 : generate_case(seed, setup, options_.faults);
+  void note_skipped() {
+    std::map<std::string, uint64_t> counts;
+    for (const std::string& reason : source_.skip_reasons()) ++counts[reason];
+    for (const auto& [reason, count] : counts)
+      result_.notes.push_back(fmt::format("{} skipped: {}", count, reason));
+    result_.skipped = source_.skip_reasons().size();
   }
 
   void work() {
-    while (const std::optional<uint64_t> index = take_index()) {
-      Result<Finished> finished = run_one(*index);
+    while (auto taken = take()) {
+      Result<Finished> finished = run_one(taken->first, std::move(taken->second));
       const std::scoped_lock lock(mutex_);
-      waiting_.emplace(*index, std::move(finished));
+      waiting_.emplace(taken->first, std::move(finished));
       merge_waiting();
     }
   }
 
-  std::optional<uint64_t> take_index() {
+  std::optional<std::pair<uint64_t, Ticket>> take() {
     const std::scoped_lock lock(mutex_);
     const bool is_late = next_ > 0 && options_.seconds && stopwatch_.seconds() >= *options_.seconds;
-    return next_ >= end_ || is_late ? std::nullopt : std::optional(next_++);
+    std::optional<Ticket> ticket = next_ >= end_ || is_late ? std::nullopt : source_.next();
+    if (!ticket) return std::nullopt;
+    return std::pair(next_++, std::move(*ticket));
   }
 
-  Result<Finished> run_one(uint64_t index) {
-    Case recorded = TRY(case_at(index));
-    Finished finished{TRY(scenario::run(recorded, {options_.reuse}))};
+  Result<Finished> run_one(uint64_t index, Ticket ticket) {
+    Case recorded = TRY(source_.make(ticket));
+    Finished finished{std::move(ticket), TRY(scenario::run(recorded, {options_.reuse}))};
     if (!finished.result.violation) return finished;
     {
       const std::scoped_lock lock(mutex_);
@@ -130,21 +101,22 @@ class Campaign {
   }
 
   Result<> merge(const Finished& finished) {
+    const Ticket& ticket = last_merged_.emplace(finished.ticket);
     result_.totals += finished.result.totals;
     result_.digest = simdisk::hash_pair(result_.digest, finished.result.digest);
     // A mistyped path makes a workload pass without testing anything. Once for each file is enough.
     if (const FailedOperations& failed = finished.result.failures;
-        failed.count > 0 && merged_ < workloads_.size()) {
-      result_.notes.push_back(fmt::format("{}: {} of {} operations failed, first {}",
-                                          options_.workloads[merged_].string(), failed.count,
-                                          finished.result.totals.operations, failed.first));
+        failed.count > 0 && !ticket.file.empty() && ticket.seed == options_.first_seed) {
+      result_.notes.push_back(fmt::format("{}: {} of {} operations failed, first {}", ticket.file,
+                                          failed.count, finished.result.totals.operations,
+                                          failed.first));
     }
     if (!finished.shrunk) return {};
     Finding finding = TRY(describe(*finished.shrunk));
     // The digest keeps the files of different findings apart, from one campaign to the next too.
     const std::string name =
         fmt::format("seed-{}-{:08x}", finding.seed, finished.result.digest >> 32U);
-    if (!workloads_.empty()) finding.workload_file = options_.workloads[merged_ % runs_per_seed()];
+    finding.workload_file = ticket.file;
     save(*finished.shrunk, options_.out, name, finding);
     result_.findings.push_back(std::move(finding));
     return {};
@@ -159,13 +131,13 @@ class Campaign {
 
   const CampaignOptions& options_;
   const Stopwatch stopwatch_;
-  std::shared_ptr<const StartImage> image_;
-  std::vector<workload::Workload> workloads_;
+  CaseSource source_;
 
   std::mutex mutex_;
   uint64_t next_ = 0;
   uint64_t merged_ = 0;
-  uint64_t end_ = 0;
+  uint64_t end_ = UINT64_MAX;
+  std::optional<Ticket> last_merged_;
   std::map<uint64_t, Result<Finished>> waiting_;
   CampaignResult result_;
   std::optional<Error> error_;
@@ -174,7 +146,12 @@ class Campaign {
 }  // namespace
 
 Result<CampaignResult> run_campaign(const CampaignOptions& options) {
-  return Campaign(options).run();
+  const Stopwatch stopwatch;
+  if (std::error_code ignored;
+      options.image && options.save_image &&
+      std::filesystem::equivalent(*options.image, *options.save_image, ignored))
+    return fail(EINVAL, "the image to save is the starting image, which a run never changes");
+  return Campaign(options, TRY(CaseSource::open(options)), stopwatch).run();
 }
 
 Result<CampaignResult> replay(const std::filesystem::path& case_path,

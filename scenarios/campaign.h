@@ -18,7 +18,10 @@ struct CampaignOptions {
   std::optional<double> seconds{};
 
   unsigned threads = 1;
-  simdisk::Faults faults{};
+
+  // If unset, each seed draws its own. Given workloads, and the profile "small", get crash, reorder
+  // and tear.
+  std::optional<simdisk::Faults> faults{};
   Bug bug = Bug::kNone;
   bool reuse = true;
 
@@ -30,6 +33,13 @@ struct CampaignOptions {
 
   // Each is run with each seed, which then draws only the volume and the crash states.
   std::vector<std::filesystem::path> workloads{};
+
+  // In place of those: every workload of up to this many operations (docs/ace.md).
+  std::optional<unsigned> exhaustive{};
+
+  // For generated workloads. Each seed draws what is left empty.
+  std::string profile{};
+  std::optional<uint64_t> length{};
 
   // For the files of findings.
   std::filesystem::path out = "nilsim-out";

@@ -79,6 +79,9 @@ const auto kSettings = std::to_array<Setting>({
 
 #undef FIELD
 
+// In the order of Breach::Kind.
+constexpr std::array<std::string_view, 3> kBreachWords{"rot", "vanish", "misdirect"};
+
 std::string sector_map(const simdisk::Loss& loss) {
   std::string map;
   for (const bool is_kept : loss.kept_sectors) map += is_kept ? '1' : '0';
@@ -110,6 +113,12 @@ class CaseParser {
           .and_then([&] { return lose(arguments); })
           .and_then([&] { return tear(arguments); });
     }
+    if (const auto* word = std::ranges::find(kBreachWords, keyword); word != kBreachWords.end()) {
+      const auto kind = static_cast<simdisk::Breach::Kind>(word - kBreachWords.begin());
+      return (kind == simdisk::Breach::Kind::kLost ? expect(1, "REQUEST")
+                                                   : expect(2, "REQUEST PLACE"))
+          .and_then([&] { return breach(kind, arguments); });
+    }
     operation_lines.push_back(line);
     return {};
   }
@@ -140,6 +149,14 @@ class CaseParser {
   Parsed<void> lose(Words words) {
     return parse_number(words[0]).map(
         [&](uint64_t event) { parsed.crash->plan.losses.push_back({event}); });
+  }
+
+  Parsed<void> breach(simdisk::Breach::Kind kind, Words words) {
+    return parse_number(words[0]).and_then([&](uint64_t event) {
+      return parse_number(words.size() > 1 ? words[1] : "0").map([&](uint64_t place) {
+        parsed.crash->plan.breaches.push_back({kind, event, place});
+      });
+    });
   }
 
   Parsed<void> tear(Words words) {
@@ -208,6 +225,10 @@ std::string to_text(const Case& recorded, std::string_view comment) {
     text += loss.is_total()
                 ? fmt::format("lose {}\n", loss.event)
                 : fmt::format("tear {} {} {}\n", loss.event, loss.sector_bytes, sector_map(loss));
+  }
+  for (const simdisk::Breach& breach : recorded.crash->plan.breaches) {
+    text += fmt::format("{} {}", kBreachWords.at(static_cast<size_t>(breach.kind)), breach.event);
+    text += breach.kind == simdisk::Breach::Kind::kLost ? "\n" : fmt::format(" {}\n", breach.place);
   }
   return text;
 }

@@ -7,6 +7,8 @@
 
 namespace nilsim::scenario {
 
+constexpr std::string_view kInternalCheckFailed = "an internal check failed";
+
 model::Violation unmountable(const Error& error);
 model::Violation unreadable(model::Invariant invariant, std::string_view subject,
                             const Error& error);

@@ -1,12 +1,15 @@
 #include "scenarios/crash_judge.h"
 
 #include <algorithm>
-#include <stdexcept>
 
 #include <fmt/core.h>
 
+#include "scenarios/breach_check.h"
 #include "scenarios/checks.h"
+#include "scenarios/idempotence.h"
+#include "scenarios/progress.h"
 #include "scenarios/tree_reader.h"
+#include "simdisk/breaches.h"
 
 namespace nilsim::scenario {
 namespace {
@@ -18,17 +21,7 @@ using simdisk::CrashPlan;
 
 Step earliest_step(const Execution& execution, const CrashPlan& plan) {
   const std::optional<size_t> event = simdisk::last_effective_event(plan);
-  return event ? execution.step_of(*event) : 0;
-}
-
-Result<uint64_t> read_only_digest(BlockDevice& crashed, size_t unit_bytes, const Clock& clock,
-                                  bool no_recovery) {
-  simdisk::SimDisk disk(crashed, unit_bytes);
-  const Volume volume =
-      TRY(Volume::mount(disk, clock, {.read_only = true, .no_recovery = no_recovery}));
-  const model::Listing listing = TRY(read_listing(volume.tree(), model::Detail::kHashes));
-  if (!disk.trace().events.empty()) return fail(EROFS, "a read-only mount wrote to its disk");
-  return model::digest(listing);
+  return event ? execution.step_of(*event) : execution.history().first();
 }
 
 }  // namespace
@@ -42,58 +35,103 @@ std::optional<Violation> judge_tree(const Execution& execution, const CrashPlan&
                                          : execution.history().judge(earliest, recovered);
 }
 
-CrashJudge::CrashJudge(const Execution& execution, bool reuse)
+CrashJudge::CrashJudge(const Execution& execution, const JudgeOptions& options)
     : execution_(execution),
-      clock_({execution.now().seconds + 1}),
-      options_(with_change(execution.setup().mount, {.read_only = false})),
-      states_(execution.base(), execution.disk().trace()),
-      observer_(reuse) {
-  // A mark that no operation asked for stays, for the checker to find.
-  options_.clear_error_mark = execution.has_raised_error();
-}
+      options_(options),
+      states_(simdisk::Overlay::on(execution.base()), execution.disk().trace()),
+      recoverer_(execution, states_, options.downtime_seconds, options.reuse) {}
 
-// Recovery's result is read back from the disk by a second mount, so it must also be whole there.
-Result<CrashJudge::Recovery> CrashJudge::recover(BlockDevice& crashed) {
-  try {
-    simdisk::Overlay disk(crashed, execution_.disk().unit_bytes());
-    Volume volume = TRY(Volume::mount(disk, clock_, options_));
-    TRY(volume.unmount());
-    Recovery recovery{raw(volume.recovery().checkpoint), TRY(volume.status()).cleaned_segments > 0,
-                      TRY(observer_.observe(disk, clock_))};
-    if (volume.recovery().salvaged_blocks > 0) {
-      ++rolled_forward_states_;
-      recovery.read_only_trees = {TRY(read_only_digest(crashed, disk.unit_bytes(), clock_, false)),
-                                  TRY(read_only_digest(crashed, disk.unit_bytes(), clock_, true))};
-    }
-    return recovery;
-  } catch (const std::logic_error& error) {
-    return fail(EIO, error.what());
-  }
+Totals CrashJudge::totals() const {
+  Totals totals = totals_;
+  totals.marks = recoverer_.marks();
+  return totals;
 }
 
 template <class Look>
 auto CrashJudge::look_again(BlockDevice& crashed, const Look& look) {
   simdisk::Overlay disk(crashed, execution_.disk().unit_bytes());
-  const Result<Volume> volume = Volume::mount(disk, clock_, options_);
+  const Result<Volume> volume = recoverer_.mount(disk);
   NILSIM_ASSERT(volume.has_value());
   return look(*volume);
 }
 
-Result<std::optional<Violation>> CrashJudge::judge(const CrashPlan& plan) {
-  simdisk::CrashState state = TRY(states_.build(plan));
-  const auto [known, is_new] = recoveries_.try_emplace(state.fingerprint);
-  if (is_new) {
-    Result<Recovery> recovery = recover(state.disk);
-    if (!recovery) return unmountable(recovery.error());
-    known->second = std::move(*recovery);
-    digest_ = simdisk::hash_pair(digest_,
-                                 state.fingerprint + known->second.observation->tree.value_or(0));
-  }
-  return judge_recovery(plan, known->second, state.disk);
+Result<const Recovery*> CrashJudge::recover(uint64_t fingerprint, simdisk::Overlay& crashed) {
+  if (const auto known = recoveries_.find(fingerprint); known != recoveries_.end())
+    return &known->second;
+  ++totals_.crash_states;
+  const Recovery& recovery =
+      recoveries_.emplace(fingerprint, TRY(recoverer_.recover(crashed))).first->second;
+  const Observation& seen = *recovery.observation;
+  totals_.rolled_forward_states += recovery.salvaged_blocks > 0 ? 1 : 0;
+  totals_.files_over_states += seen.size.files;
+  totals_.live_bytes_over_states += seen.size.data_bytes;
+  digest_ = simdisk::hash_pair(digest_, fingerprint + seen.tree.value_or(0));
+  return &recovery;
 }
 
-std::optional<Violation> CrashJudge::judge_recovery(const CrashPlan& plan, const Recovery& recovery,
-                                                    BlockDevice& crashed) {
+Result<CrashJudge::Verdict> CrashJudge::judge(const CrashPlan& plan) {
+  if (!plan.breaches.empty()) return judge_breach(plan);
+  simdisk::CrashState state = TRY(states_.build(plan));
+  const uint64_t earlier_states = totals_.crash_states;
+  const Result<const Recovery*> recovery = recover(state.fingerprint, state.disk);
+  if (!recovery) return unmountable(recovery.error());
+  if (Verdict verdict = judge_recovery(plan, **recovery, state.disk)) return verdict;
+  const bool is_chosen = totals_.crash_states > earlier_states &&
+                         state.fingerprint % options_.states_per_crashed_recovery == 0;
+  return is_chosen ? crash_recovery(state, **recovery) : std::nullopt;
+}
+
+Result<CrashJudge::Verdict> CrashJudge::crash_recovery(simdisk::CrashState& state,
+                                                       const Recovery& first) {
+  const simdisk::Trace trace = TRY(recoverer_.trace(state.disk));
+  simdisk::CrashStates inner_states(simdisk::Overlay::on(state.disk), trace);
+  const uint64_t earlier_states = totals_.crash_states;
+  Result<Verdict> verdict = std::nullopt;
+  for_each_crash_plan(trace, options_.faults, state.fingerprint, [&](const CrashPlan& plan) {
+    verdict = inner_states.build(plan).map([&](simdisk::CrashState&& inner) {
+      // A fingerprint is a sum over the changes, so those of stacked states add up.
+      const Result<const Recovery*> second =
+          recover(state.fingerprint + inner.fingerprint, inner.disk);
+      return check_idempotence(
+          *first.observation,
+          second.map([](const Recovery* each) { return each->observation.get(); }), plan);
+    });
+    return verdict && !*verdict;
+  });
+  totals_.states_within_recovery += totals_.crash_states - earlier_states;
+  return verdict;
+}
+
+Result<CrashJudge::Verdict> CrashJudge::judge_breach(const CrashPlan& plan) {
+  const simdisk::SimDisk& disk = execution_.disk();
+  const simdisk::Trace real = breached(disk.trace(), plan, disk.size_bytes() / disk.unit_bytes());
+  simdisk::CrashStates states(simdisk::Overlay::on(execution_.base()), real);
+  simdisk::CrashState state = TRY(states.build({plan.moment}));
+  if (recoveries_.contains(state.fingerprint) || !breached_.insert(state.fingerprint).second)
+    return std::nullopt;
+  ++totals_.crash_states;
+  ++totals_.breach_states;
+  digest_ = simdisk::hash_pair(digest_, state.fingerprint);
+  return check_breached_disk(execution_, plan, state.disk);
+}
+
+CrashJudge::Verdict CrashJudge::judge_recovery(const CrashPlan& plan, const Recovery& recovery,
+                                               BlockDevice& crashed) {
+  constexpr size_t kRemembered = 8;
+  const Question question{recovery.observation.get(), recovery.checkpoint, recovery.has_cleaned,
+                          earliest_step(execution_, plan), execution_.step_of(plan.moment)};
+  if (std::ranges::find(passed_, question) == passed_.end()) {
+    if (Verdict verdict = judge_observation(plan, recovery, crashed)) return verdict;
+    if (options_.reuse) passed_.push_front(question);
+    if (passed_.size() > kRemembered) passed_.pop_back();
+  }
+  if (Verdict verdict = judge_read_only_mounts(recovery)) return verdict;
+  return check_recovery_reads(execution_, plan.moment, recovery.read_blocks,
+                              recovery.salvaged_blocks);
+}
+
+CrashJudge::Verdict CrashJudge::judge_observation(const CrashPlan& plan, const Recovery& recovery,
+                                                  BlockDevice& crashed) {
   const Observation& seen = *recovery.observation;
   if (!seen.tree) return unreadable(Invariant::kAtomicity, "the recovered tree", seen.tree.error());
   const auto list = [&] {
@@ -101,11 +139,9 @@ std::optional<Violation> CrashJudge::judge_recovery(const CrashPlan& plan, const
       return read_listing(volume.tree(), model::Detail::kChunks).value_or(model::Listing{});
     });
   };
-  std::optional<Violation> violation =
-      judge_tree(execution_, plan, {*seen.tree, seen.snapshots(), list, seen.segments});
-  if (!violation) violation = judge_checkpoints(plan, recovery, crashed);
-  if (!violation) violation = judge_read_only_mounts(recovery);
-  if (violation || seen.structure_errors.empty()) return violation;
+  Verdict verdict = judge_tree(execution_, plan, {*seen.tree, seen.snapshots, list, seen.segments});
+  if (!verdict) verdict = judge_checkpoints(plan, recovery, crashed);
+  if (verdict || seen.structure_errors.empty()) return verdict;
   return Violation{Invariant::kStructure,
                    "the checker finds errors in the recovered volume",
                    {"no errors"},
@@ -163,7 +199,7 @@ std::optional<Violation> CrashJudge::judge_checkpoints(const CrashPlan& plan,
     while (listed != seen.checkpoints.end() && raw(listed->info.number) < number) ++listed;
     const bool is_listed = listed != seen.checkpoints.end() && raw(listed->info.number) == number;
     if (is_listed || record.gone_at.value_or(SIZE_MAX) <= earliest) continue;
-    if (recovery.has_cleaned && !ledger.is_protected(record, clock_.now().seconds)) continue;
+    if (recovery.has_cleaned && !ledger.is_protected(record, recoverer_.now_seconds())) continue;
     return missing_checkpoint(number, "it was there before the crash", Invariant::kSnapshot);
   }
   return std::nullopt;

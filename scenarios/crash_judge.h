@@ -1,8 +1,11 @@
 #pragma once
 
-#include "scenarios/execution.h"
-#include "scenarios/observer.h"
-#include "simdisk/crash_states.h"
+#include <deque>
+#include <unordered_map>
+
+#include <boost/unordered/unordered_flat_set.hpp>
+
+#include "scenarios/recoverer.h"
 
 namespace nilsim::scenario {
 
@@ -13,48 +16,66 @@ std::optional<model::Violation> judge_tree(const Execution& execution,
                                            const simdisk::CrashPlan& plan,
                                            const model::Recovered& recovered);
 
-// Recovers the crash states of an execution with the engine, and judges them.
+struct JudgeOptions {
+  simdisk::Faults faults{};
+  int64_t downtime_seconds = 1;
+  bool reuse = true;
+
+  // Of every so many crash states, one has its recovery crashed in turn.
+  uint64_t states_per_crashed_recovery = 128;
+};
+
+// Recovers the crash states of an execution's present boot with the engine, and judges them.
 class CrashJudge {
  public:
-  CrashJudge(const Execution& execution, bool reuse);
+  using Verdict = std::optional<model::Violation>;
 
-  // Plans must come in order of their moments.
-  Result<std::optional<model::Violation>> judge(const simdisk::CrashPlan& plan);
+  CrashJudge(const Execution& execution, const JudgeOptions& options);
 
-  uint64_t distinct_states() const { return recoveries_.size(); }
-  uint64_t rolled_forward_states() const { return rolled_forward_states_; }
+  // Plans with no breach must come in order of their moments.
+  Result<Verdict> judge(const simdisk::CrashPlan& plan);
+
+  // What it has counted of the states.
+  Totals totals() const;
 
   // Over the states and what they recovered to.
   uint64_t digest() const { return digest_; }
 
  private:
-  struct Recovery {
-    uint64_t checkpoint = 0;  // the latest that survived; any above it are recovery's own
-    bool has_cleaned = false;
-    std::shared_ptr<const Observation> observation{};
+  // All that a verdict depends on, besides the count of reads.
+  struct Question {
+    const Observation* observation;
+    uint64_t checkpoint;
+    bool has_cleaned;
+    model::Step earliest;
+    model::Step latest;
 
-    // Where roll-forward makes a difference: the trees of read-only mounts with and without it.
-    std::optional<std::pair<uint64_t, uint64_t>> read_only_trees{};
+    bool operator==(const Question&) const = default;
   };
 
-  Result<Recovery> recover(BlockDevice& crashed);
-  std::optional<model::Violation> judge_read_only_mounts(const Recovery& recovery) const;
-  std::optional<model::Violation> judge_recovery(const simdisk::CrashPlan& plan,
-                                                 const Recovery& recovery, BlockDevice& crashed);
-  std::optional<model::Violation> judge_checkpoints(const simdisk::CrashPlan& plan,
-                                                    const Recovery& recovery, BlockDevice& crashed);
+  Result<const Recovery*> recover(uint64_t fingerprint, simdisk::Overlay& crashed);
+  Verdict judge_recovery(const simdisk::CrashPlan& plan, const Recovery& recovery,
+                         BlockDevice& crashed);
+  Verdict judge_observation(const simdisk::CrashPlan& plan, const Recovery& recovery,
+                            BlockDevice& crashed);
+  Verdict judge_read_only_mounts(const Recovery& recovery) const;
+  Verdict judge_checkpoints(const simdisk::CrashPlan& plan, const Recovery& recovery,
+                            BlockDevice& crashed);
+  Result<Verdict> crash_recovery(simdisk::CrashState& state, const Recovery& first);
+  Result<Verdict> judge_breach(const simdisk::CrashPlan& plan);
 
   // Recovers the state again, to say more about a violation than its digests can.
   template <class Look>
   auto look_again(BlockDevice& crashed, const Look& look);
 
   const Execution& execution_;
-  simdisk::SimClock clock_;
-  MountOptions options_;
+  JudgeOptions options_;
   simdisk::CrashStates states_;
-  Observer observer_;
-  boost::unordered_flat_map<uint64_t, Recovery> recoveries_;  // by fingerprint
-  uint64_t rolled_forward_states_ = 0;
+  Recoverer recoverer_;
+  std::unordered_map<uint64_t, Recovery> recoveries_;  // by fingerprint
+  boost::unordered_flat_set<uint64_t> breached_;       // fingerprints
+  std::deque<Question> passed_;                        // the last few
+  Totals totals_;
   uint64_t digest_ = 0;
 };
 

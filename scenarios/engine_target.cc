@@ -19,9 +19,13 @@ Result<> without_value(const Result<T>& result) {
 }  // namespace
 
 Result<EngineTarget> EngineTarget::mount(simdisk::SimDisk& disk, simdisk::SimClock& clock,
-                                         const MountOptions& options) {
+                                         const MountOptions& options,
+                                         const std::map<std::string, uint64_t>& labels) {
   disk.set_write_through(!options.barrier);
-  return EngineTarget(disk, clock, TRY(Volume::mount(disk, clock, options)));
+  EngineTarget target(disk, clock, TRY(Volume::mount(disk, clock, options)));
+  for (const auto& [label, number] : labels)
+    target.labels_.emplace(label, CheckpointNumber{number});
+  return target;
 }
 
 Result<model::Outcome> EngineTarget::apply(const Operation& operation) {
@@ -156,6 +160,12 @@ Result<> EngineTarget::change_volume(const Operation& operation) {
     case Kind::kFailWrite:
       disk_->fail_write(operation.offset, operation.length);
       return {};
+    case Kind::kFailIo:
+      disk_->fail_request(static_cast<simdisk::SimDisk::Request>(operation.mode), operation.offset,
+                          operation.flags != 0);
+      return {};
+    case Kind::kPowerCut:
+      return fail(EINVAL, "the power can be cut only in 'nilsim run'");
     case Kind::kClock:
       clock_->step_seconds(operation.time.seconds);
       return {};
@@ -178,9 +188,11 @@ Result<> EngineTarget::close(const std::string& label) {
 }
 
 Result<> EngineTarget::make_checkpoint(const Operation& operation) {
-  const CheckpointNumber number = TRY(volume_.make_checkpoint());
-  if (operation.kind == Kind::kSnapshot) TRY(volume_.set_snapshot(number, true));
-  labels_[operation.label] = labelled_ = number;
+  // Set at once, so that it is a checkpoint even if this fails.
+  labelled_ = volume_.latest_checkpoint();
+  labelled_ = TRY(volume_.make_checkpoint());
+  if (operation.kind == Kind::kSnapshot) TRY(volume_.set_snapshot(labelled_, true));
+  labels_[operation.label] = labelled_;
   return {};
 }
 

@@ -13,9 +13,10 @@ namespace nilsim::scenario {
 // disk with a volatile cache, so the disk's cache is off for as long as barriers are.
 class EngineTarget {
  public:
-  // The disk and clock must outlive the target.
+  // The disk and clock must outlive the target. `labels` are those of an earlier boot.
   static Result<EngineTarget> mount(simdisk::SimDisk& disk, simdisk::SimClock& clock,
-                                    const MountOptions& options);
+                                    const MountOptions& options,
+                                    const std::map<std::string, uint64_t>& labels = {});
 
   // Moves the clock on a little, so that no two operations leave the same time, and lets the commit
   // timer run afterwards. An Error is the operation's own answer.
@@ -34,10 +35,7 @@ class EngineTarget {
 
  private:
   EngineTarget(simdisk::SimDisk& disk, simdisk::SimClock& clock, Volume volume)
-      : disk_(&disk),
-        clock_(&clock),
-
-        volume_(std::move(volume)) {}
+      : disk_(&disk), clock_(&clock), volume_(std::move(volume)) {}
 
   Result<InodeNumber> file(const std::string& path) const;
   CheckpointNumber checkpoint(const std::string& label) const;

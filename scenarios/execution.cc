@@ -7,6 +7,7 @@
 
 #include "scenarios/checks.h"
 #include "scenarios/start_image.h"
+#include "simdisk/breaches.h"
 #include "simdisk/crash_states.h"
 #include "workloads/workload_text.h"
 
@@ -37,7 +38,7 @@ Result<std::unique_ptr<Execution>> Execution::prepare(const Setup& setup) {
     execution->base_ = std::make_unique<simdisk::Overlay>(setup.size_bytes, unit);
     TRY(mkfs(*execution->base_, execution->clock_, setup.mkfs));
   }
-  execution->disk_ = std::make_unique<simdisk::SimDisk>(*execution->base_, unit);
+  execution->disk_ = std::make_unique<simdisk::SimDisk>(simdisk::Overlay::on(*execution->base_));
   return execution;
 }
 
@@ -45,7 +46,14 @@ model::Context Execution::context() const {
   return {{now().seconds, now().nanoseconds},
           raw(volume().latest_checkpoint()),
           raw(target_->labelled()),
-          disk_->failed_writes()};
+          earlier_failed_writes_ + disk_->failed_writes()};
+}
+
+MountOptions Execution::mount_options() {
+  MountOptions options = setup_.mount;
+  options.marks = &totals_.marks;
+  options.clear_error_mark = has_raised_error_;
+  return options;
 }
 
 Execution::Verdict Execution::guarded(const std::function<Verdict()>& step) {
@@ -53,28 +61,73 @@ Execution::Verdict Execution::guarded(const std::function<Verdict()>& step) {
   try {
     verdict = step();
   } catch (const std::logic_error& error) {
-    verdict = {Invariant::kResult, "an internal check failed", {"no failed check"}, {error.what()}};
+    verdict = {
+        Invariant::kResult, std::string(kInternalCheckFailed), {"no failed check"}, {error.what()}};
   }
-  events_after_step_.push_back(disk_->trace().events.size());
+  end_step();
   return verdict;
 }
 
+void Execution::end_step() {
+  const auto& events = disk_->trace().events;
+  if (std::exchange(counted_checkpoint_, model_.ledger().latest()) != model_.ledger().latest())
+    blocks_before_checkpoint_.push_back(blocks_before_event_.back());
+  for (size_t at = blocks_before_event_.size() - 1; at < events.size(); ++at)
+    blocks_before_event_.push_back(blocks_before_event_.back() +
+                                   (events[at].is_discard ? 0 : events[at].units.size()));
+  events_after_step_.push_back(events.size());
+}
+
+std::optional<uint64_t> Execution::recent_blocks(size_t event) const {
+  // The last may be unfinished, and the one before it lost.
+  constexpr ptrdiff_t kRecentCheckpoints = 3;
+  const uint64_t now = blocks_before_event_.at(event);
+  const auto next = std::ranges::lower_bound(blocks_before_checkpoint_, now);
+  if (next - blocks_before_checkpoint_.begin() >= kRecentCheckpoints)
+    return now - *(next - kRecentCheckpoints);
+  return setup_.image ? std::nullopt : std::optional(now);
+}
+
+uint64_t Execution::trace_digest() const {
+  const uint64_t digest = disk_->trace().digest();
+  return history_ && history_->first() > 0 ? simdisk::hash_pair(digest, history_->first()) : digest;
+}
+
 Execution::Verdict Execution::mount() {
-  return guarded([&]() -> Verdict {
-    Result<EngineTarget> target = EngineTarget::mount(*disk_, clock_, setup_.mount);
-    if (!target) return unmountable(target.error());
-    target_ = std::move(*target);
-    model_.begin(context());
-    history_.emplace(model_);
-    return check_volume({Kind::kRemount});
-  });
+  return guarded([&] { return boot({}); });
+}
+
+Execution::Verdict Execution::boot(std::vector<uint64_t> discarded) {
+  Result<EngineTarget> target =
+      EngineTarget::mount(*disk_, clock_, mount_options(), model_.ledger().labels());
+  if (!target) return unmountable(target.error());
+  target_ = std::move(*target);
+  model_.begin(context());
+  history_.emplace(model_, std::move(discarded));
+  return check_volume({Kind::kRemount});
 }
 
 Execution::Verdict Execution::apply(const Operation& operation) {
   ++totals_.operations;
   has_raised_error_ = has_raised_error_ || operation.kind == Kind::kRaiseError;
-  return guarded([&] {
-    const Verdict verdict = judge_outcome(operation, target_->apply(operation));
+  return guarded([&]() -> Verdict {
+    if (operation.kind == Kind::kPowerCut) {
+      cut_power(operation);
+      return std::nullopt;
+    }
+    const uint64_t earlier_failures = disk_->failed_requests();
+    disk_->set_sheltered(false);
+    const Result<model::Outcome> found = target_->apply(operation);
+    disk_->set_sheltered(true);
+    const uint64_t failures = disk_->failed_requests() - earlier_failures;
+    totals_.failed_requests += failures;
+    // The mark that fs-error leaves is written with no way to report a failure.
+    if (failures > 0 &&
+        (operation.kind == Kind::kRaiseError || (!found && found.error().code == EIO))) {
+      interrupt(operation);
+      return std::nullopt;
+    }
+    const Verdict verdict = judge_outcome(operation, found);
     return verdict ? verdict : check_volume(operation);
   });
 }
@@ -82,6 +135,7 @@ Execution::Verdict Execution::apply(const Operation& operation) {
 Execution::Verdict Execution::unmount() {
   return guarded([&] {
     const Operation last{Kind::kRemount};
+    disk_->mend();
     const Verdict verdict =
         judge_outcome(last, target_->unmount().map([] { return model::Outcome{}; }));
     return verdict ? verdict : check_volume(last);
@@ -180,13 +234,16 @@ Result<> Execution::save_disk(const std::filesystem::path& path, const simdisk::
   // A copy reads the whole starting image, which must not end up in memory.
   base_->keep_reads(false);
   if (!crash) return simdisk::save_image(*disk_, path);
-  simdisk::CrashStates states(*base_, disk_->trace());
-  simdisk::CrashState state = TRY(states.build(*crash));
+  const simdisk::Trace real =
+      simdisk::breached(disk_->trace(), *crash, disk_->size_bytes() / disk_->unit_bytes());
+  simdisk::CrashStates states(*base_, crash->breaches.empty() ? disk_->trace() : real);
+  simdisk::CrashState state = TRY(states.build({crash->moment, crash->losses}));
   return simdisk::save_image(state.disk, path);
 }
 
 model::Step Execution::step_of(size_t event) const {
-  return std::ranges::upper_bound(events_after_step_, event) - events_after_step_.begin();
+  return history_->first() +
+         (std::ranges::upper_bound(events_after_step_, event) - events_after_step_.begin());
 }
 
 }  // namespace nilsim::scenario

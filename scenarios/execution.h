@@ -18,8 +18,11 @@ struct FailedOperations {
   std::string first{};
 };
 
-// Runs operations on the engine and the model side by side, with no crash, and keeps the trace and
-// history that crashes are judged by afterwards. Stop at the first violation.
+// Runs operations on the engine and the model side by side, and keeps the trace and history that
+// crashes are judged by afterwards. Stop at the first violation.
+//
+// A run has one or more boots. A power-cut operation ends one, and so does an I/O error that
+// reaches the caller. The disk, its trace and the history are those of the present boot.
 class Execution {
  public:
   using Verdict = std::optional<model::Violation>;
@@ -32,6 +35,18 @@ class Execution {
   Verdict apply(const workload::Operation& operation);
   Verdict unmount();
 
+  // Set once an operation has ended the boot. Call restart() before anything else: it mounts what
+  // that crash leaves, and takes the model back to it.
+  const std::optional<simdisk::CrashPlan>& cut() const { return cut_; }
+  Verdict restart();
+
+  // Tells this boot's trace from any other.
+  uint64_t trace_digest() const;
+
+  // Blocks written since the last few checkpoints before this event, which recovery may have to
+  // read. Nothing if a starting image's own logs may be among them.
+  std::optional<uint64_t> recent_blocks(size_t event) const;
+
   const Setup& setup() const { return setup_; }
   const model::Model& model() const { return model_; }
   const model::History& history() const { return *history_; }
@@ -39,14 +54,15 @@ class Execution {
   Timestamp now() const { return clock_.now(); }
 
   // The disk as it was before the mount, and as it is now.
-  BlockDevice& base() const { return *base_; }
+  simdisk::Overlay& base() const { return *base_; }
   simdisk::SimDisk& disk() const { return *disk_; }
 
   // Writes the disk as it is now, or as `crash` leaves it, as a sparse raw image.
   Result<> save_disk(const std::filesystem::path& path, const simdisk::CrashPlan* crash = nullptr);
 
-  // The step that sent this event: 0 is the mount, and the unmount follows the operations. For the
-  // trace's length, one past the last step.
+  // The step that sent this event: 0 is the first mount, a later mount shares the number of the
+  // operation that led to it, and the unmount follows the operations. For the trace's length, one
+  // past the last step.
   model::Step step_of(size_t event) const;
 
   // Whether an operation has had the volume marked as damaged.
@@ -62,7 +78,13 @@ class Execution {
   explicit Execution(const Setup& setup);
 
   model::Context context() const;
+  MountOptions mount_options();
   Verdict guarded(const std::function<Verdict()>& step);
+  void end_step();
+  Verdict boot(std::vector<uint64_t> discarded);
+  void cut_power(const workload::Operation& operation);
+  void interrupt(const workload::Operation& operation);
+  Result<> adopt_crashed_disk();
   Verdict judge_outcome(const workload::Operation& operation, const Result<model::Outcome>& found);
   Verdict check_volume(const workload::Operation& operation);
   Verdict check_snapshots(const workload::Operation& operation, bool has_cleaned) const;
@@ -77,6 +99,13 @@ class Execution {
   std::optional<EngineTarget> target_;
   SlowListing slow_listing_;
   std::vector<size_t> events_after_step_;
+  std::optional<simdisk::CrashPlan> cut_;
+  uint64_t earlier_failed_writes_ = 0;
+
+  // Blocks written before each event, and before each step that made a checkpoint; over all boots.
+  std::vector<uint64_t> blocks_before_event_{0};
+  std::vector<uint64_t> blocks_before_checkpoint_;
+  uint64_t counted_checkpoint_ = 0;
   Totals totals_{.runs = 1};
   FailedOperations failures_;
   uint64_t digest_ = 0;

@@ -10,8 +10,11 @@
 namespace nilsim::scenario {
 namespace {
 
-std::string step_name(model::Step step, size_t operations) {
+std::string step_name(const Execution& execution, size_t event, size_t operations) {
+  const model::Step step = execution.step_of(event);
   if (step == 0) return "the mount";
+  if (step == execution.history().first())
+    return fmt::format("the recovery after operation {}", step);
   return step <= operations ? fmt::format("operation {}", step) : "the final unmount";
 }
 
@@ -20,21 +23,35 @@ std::string_view request_name(const simdisk::Event& event) {
   return event.is_discard ? "discard" : "write";
 }
 
+std::string harm_of(const simdisk::Breach& breach) {
+  if (breach.kind == simdisk::Breach::Kind::kRot)
+    return fmt::format("had bit {} flipped", breach.place);
+  if (breach.kind == simdisk::Breach::Kind::kLost)
+    return "vanished, though the disk had acknowledged it";
+  return fmt::format("landed at block {}", breach.place);
+}
+
 std::vector<std::string> describe_crash(const Execution& execution, const simdisk::CrashPlan& plan,
                                         size_t operations) {
   const simdisk::Trace& trace = execution.disk().trace();
-  std::vector<std::string> lines{
-      plan.moment == trace.events.size()
-          ? "power cut after the final unmount"
-          : fmt::format("power cut during {}, before request {} (a {}) completed",
-                        step_name(execution.step_of(plan.moment), operations), plan.moment,
-                        request_name(trace.events[plan.moment]))};
+  const auto request = [&](size_t at) {
+    const simdisk::Event& event = trace.events[at];
+    return fmt::format("request {}, a {} of blocks {} to {} by {}, ", at, request_name(event),
+                       event.first_unit, event.first_unit + event.units.size() - 1,
+                       step_name(execution, at, operations));
+  };
+  std::vector<std::string> lines{"power cut after the final unmount"};
+  if (plan.moment < trace.events.size()) {
+    lines[0] = fmt::format("power cut during {}, before request {} (a {}) completed",
+                           step_name(execution, plan.moment, operations), plan.moment,
+                           request_name(trace.events[plan.moment]));
+  } else if (execution.cut()) {
+    lines[0] = fmt::format("power cut at the end of operation {}", execution.model().step());
+  }
+  for (const simdisk::Breach& breach : plan.breaches)
+    lines.push_back(request(breach.event) + harm_of(breach));
   for (const simdisk::Loss& loss : plan.losses) {
-    const simdisk::Event& event = trace.events[loss.event];
-    std::string line =
-        fmt::format("request {}, a {} of blocks {} to {} by {}, ", loss.event, request_name(event),
-                    event.first_unit, event.first_unit + event.units.size() - 1,
-                    step_name(execution.step_of(loss.event), operations));
+    std::string line = request(loss.event);
     line += loss.is_total()
                 ? "was lost"
                 : fmt::format("kept {} of its {} sectors{}",
@@ -54,7 +71,9 @@ Result<> write_text(const std::filesystem::path& path, std::string_view text) {
 }
 
 Result<> save_disk(const Case& recorded, const std::filesystem::path& path) {
-  const Executed executed = TRY(execute(recorded.setup, recorded.operations));
+  const Executed executed =
+      TRY(execute(recorded.setup, recorded.operations,
+                  recorded.crash ? std::optional(recorded.crash->trace_digest) : std::nullopt));
   return executed.execution->save_disk(path, recorded.crash ? &recorded.crash->plan : nullptr);
 }
 
@@ -66,7 +85,8 @@ Result<Finding> describe(const Failing& failing) {
   for (const workload::Operation& each : recorded.operations)
     finding.operations.push_back(to_text(each));
   if (failing.result.crash) {
-    const Executed executed = TRY(execute(recorded.setup, recorded.operations));
+    const Executed executed =
+        TRY(execute(recorded.setup, recorded.operations, failing.result.crash->trace_digest));
     finding.crash =
         describe_crash(*executed.execution, failing.result.crash->plan, recorded.operations.size());
   }

@@ -13,6 +13,8 @@ namespace {
 // Scrubbing reads every log, which on a large starting image would take most of the run.
 constexpr uint64_t kLargestScrubbedVolume = uint64_t{32} << 20U;
 
+const simdisk::SimClock kStopped;
+
 Result<std::vector<std::string>> structure_errors(BlockDevice& device) {
   const checker::Report report =
       TRY(checker::check(device, {.scrub = device.size_bytes() <= kLargestScrubbedVolume}));
@@ -30,26 +32,26 @@ Result<std::vector<std::string>> structure_errors(BlockDevice& device) {
 
 // As with cp=N, which takes another way into the engine than a snapshot beside its volume.
 Result<Tree> mount_alone(BlockDevice& device, CheckpointNumber snapshot) {
-  static const simdisk::SimClock stopped;
-  return TRY(Volume::mount(device, stopped, {.read_only = true, .snapshot = snapshot})).tree();
+  return TRY(Volume::mount(device, kStopped, {.read_only = true, .snapshot = snapshot})).tree();
 }
 
 }  // namespace
 
-std::vector<uint64_t> Observation::snapshots() const {
-  std::vector<uint64_t> numbers;
-  for (const ObservedCheckpoint& each : checkpoints) {
-    if (each.info.is_snapshot) numbers.push_back(raw(each.info.number));
-  }
-  return numbers;
+Result<uint64_t> Observer::digest(const Tree& tree) {
+  return CheckpointReader(reuse_).digest(tree);
 }
 
-Result<Observation> observe(const Volume& volume, BlockDevice& device, bool reuse) {
-  CheckpointReader reader(reuse);
+Result<Observation> Observer::observe(BlockDevice& device) {
+  const Volume volume = TRY(Volume::mount(device, kStopped, {.read_only = true}));
+  CheckpointReader reader(true);
   Observation observation{reader.digest(volume.tree()), TRY(volume.status()).segments};
+  observation.size = reader.size();
   const std::vector<CheckpointInfo> listed = TRY(volume.checkpoints());
-  for (const CheckpointInfo& info : listed) observation.checkpoints.push_back({info});
-  const std::vector<uint64_t> snapshots = observation.snapshots();
+  std::vector<uint64_t>& snapshots = observation.snapshots;
+  for (const CheckpointInfo& info : listed) {
+    observation.checkpoints.push_back({info});
+    if (info.is_snapshot) snapshots.push_back(raw(info.number));
+  }
   const uint64_t newest_snapshot = snapshots.empty() ? 0 : snapshots.back();
   for (size_t i = 0; i < listed.size(); ++i) {
     ObservedCheckpoint& each =

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/fs/volume.h"
+#include "scenarios/tree_reader.h"
 
 namespace nilsim::scenario {
 
@@ -16,14 +17,25 @@ struct Observation {
   std::vector<ObservedCheckpoint> checkpoints{};
   std::vector<std::string> structure_errors{};  // what the checker found
 
-  std::vector<uint64_t> snapshots() const;
+  std::vector<uint64_t> snapshots{};
+  TreeSize size{};  // of `tree`
 };
 
 // Every snapshot is read. Other checkpoints are read, from both ends of the list inwards, until
 // this many entries have been seen, which only a large starting image reaches.
 constexpr uint64_t kCheckpointEntryBudget = 50'000;
 
-// `volume` is a read-only mount of `device`.
-Result<Observation> observe(const Volume& volume, BlockDevice& device, bool reuse);
+// Mounts disks read-only and reads all of them.
+class Observer {
+ public:
+  // With `reuse`, a block that it has seen before is not hashed again.
+  explicit Observer(bool reuse) : reuse_(reuse) {}
+
+  Result<Observation> observe(BlockDevice& device);
+  Result<uint64_t> digest(const Tree& tree);
+
+ private:
+  bool reuse_;
+};
 
 }  // namespace nilsim::scenario

@@ -50,18 +50,32 @@ class System {
     require_none(execution_->mount());
   }
 
-  void apply(const workload::Operation& operation) { require_none(execution_->apply(operation)); }
+  // If the operation ends the boot, its crash states are checked before the next begins.
+  void apply(const workload::Operation& operation) {
+    require_none(execution_->apply(operation));
+    if (!execution_->cut()) return;
+    search({});
+    require_none(execution_->restart());
+  }
+
   const Volume& volume() const { return execution_->volume(); }
 
   // Unmounts, and then crashes the whole history in every way that `faults` allows.
   scenario::Totals check_crashes(simdisk::Faults faults = {}) {
     require_none(execution_->unmount());
-    const scenario::RunResult result = value_of(scenario::search_crashes(*execution_, faults, 0));
-    require_none(result.violation);
-    return result.totals;
+    search(faults);
+    scenario::Totals totals = execution_->totals();
+    return totals += searched_;
   }
 
  private:
+  void search(simdisk::Faults faults) {
+    const scenario::RunResult result = value_of(scenario::search_crashes(*execution_, faults, 0));
+    require_none(result.violation);
+    searched_ += result.totals;
+  }
+
+  scenario::Totals searched_;
   std::unique_ptr<scenario::Execution> execution_;
 };
 

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "engine/marks.h"
 #include "oracles/model/violation.h"
 
 namespace nilsim::scenario {
@@ -20,16 +21,35 @@ struct Totals {
   uint64_t runs_that_resized = 0;
   uint64_t runs_that_retired_a_segment = 0;
 
+  // Among the crash states.
+  uint64_t states_within_recovery = 0;  // a recovery was itself cut short
+  uint64_t breach_states = 0;           // the disk had broken its contract
+
+  uint64_t restarts = 0;  // that a run went on from
+  uint64_t failed_requests = 0;
+
+  // Intervals between flushes in which every subset of the writes was lost, or only a sample.
+  uint64_t exhaustive_intervals = 0;
+  uint64_t sampled_intervals = 0;
+
+  // Regular files, and the bytes that they hold, summed over the trees that crash states recovered
+  // to.
+  uint64_t files_over_states = 0;
+  uint64_t live_bytes_over_states = 0;
+
+  MarkCounts marks{};
+
   Totals& operator+=(const Totals& other) {
-    runs += other.runs;
-    operations += other.operations;
-    crash_states += other.crash_states;
-    rolled_forward_states += other.rolled_forward_states;
-    runs_that_wrapped += other.runs_that_wrapped;
-    runs_that_moved_blocks += other.runs_that_moved_blocks;
-    runs_that_filled += other.runs_that_filled;
-    runs_that_resized += other.runs_that_resized;
-    runs_that_retired_a_segment += other.runs_that_retired_a_segment;
+    using T = Totals;
+    for (const auto field :
+         {&T::runs, &T::operations, &T::crash_states, &T::rolled_forward_states,
+          &T::runs_that_wrapped, &T::runs_that_moved_blocks, &T::runs_that_filled,
+          &T::runs_that_resized, &T::runs_that_retired_a_segment, &T::states_within_recovery,
+          &T::breach_states, &T::restarts, &T::failed_requests, &T::exhaustive_intervals,
+          &T::sampled_intervals, &T::files_over_states, &T::live_bytes_over_states}) {
+      this->*field += other.*field;
+    }
+    for (size_t i = 0; i < marks.size(); ++i) marks[i] += other.marks[i];
     return *this;
   }
 };

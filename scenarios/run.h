@@ -9,6 +9,12 @@ namespace nilsim::scenario {
 struct RunOptions {
   // Off, every crash state is read in full. The verdicts are the same.
   bool reuse = true;
+
+  // Off, only the crashes that operations ask for happen.
+  bool searches_crashes = true;
+
+  // Otherwise only a sample of crash states has its recovery crashed in turn.
+  bool crashes_every_recovery = false;
 };
 
 struct RunResult {
@@ -25,7 +31,7 @@ struct RunResult {
   bool io_has_changed = false;
 };
 
-// The case of a seed.
+// A case of one boot, with every kind of operation that keeps it so.
 Case generate_case(uint64_t seed, const Setup& setup, simdisk::Faults faults = {});
 
 // A run is a pure function of its case. It fails only for bad input.
@@ -36,9 +42,13 @@ struct Executed {
   Execution::Verdict violation;
 };
 
-// The two halves of run(). The first mounts, applies the operations and unmounts. The second
-// searches the crash states of an execution that had no violation.
-Result<Executed> execute(const Setup& setup, const workload::Workload& operations);
+// Mounts, applies the operations and unmounts, with no search. With `last_boot`, it stops at the
+// end of the boot that has this trace digest.
+Result<Executed> execute(const Setup& setup, const workload::Workload& operations,
+                         std::optional<uint64_t> last_boot = std::nullopt);
+
+// Searches the crash states of a boot that has ended with no violation. The totals are the search's
+// alone.
 Result<RunResult> search_crashes(const Execution& execution, simdisk::Faults faults, uint64_t seed,
                                  const RunOptions& options = {});
 

@@ -64,6 +64,13 @@ Setup Setup::draw(uint64_t seed, const Choices& choices, std::shared_ptr<const S
   return setup;
 }
 
+void Setup::make_plain(const workload::MountChange& change) {
+  mount = with_change({.bug = mount.bug}, change);
+  mkfs = {.block_size = mkfs.block_size,
+          .blocks_per_segment = mkfs.blocks_per_segment,
+          .crc_seed = mkfs.crc_seed};
+}
+
 Result<> Setup::check() const { return image ? Result<>() : check_mkfs(size_bytes, mkfs); }
 
 model::Rules Setup::rules() const {

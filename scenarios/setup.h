@@ -32,6 +32,9 @@ struct Setup {
   static Setup draw(uint64_t seed, const Choices& choices = {},
                     std::shared_ptr<const StartImage> image = {}, uint64_t room_bytes = 0);
 
+  // Puts the defaults, with `change`, in place of the drawn options.
+  void make_plain(const workload::MountChange& change = {});
+
   // EINVAL, with the reason, if no volume can be made so.
   Result<> check() const;
 

@@ -1,5 +1,5 @@
 nilsim_library(simdisk
-  SOURCES crash_plan.cc crash_states.cc image_file.cc overlay.cc sim_disk.cc
+  SOURCES breaches.cc crash_plan.cc crash_states.cc faults.cc image_file.cc overlay.cc sim_disk.cc
   USES nilsim::device Boost::headers
   PRIVATE PkgConfig::xxhash)
 

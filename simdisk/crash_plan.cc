@@ -1,7 +1,6 @@
 #include "simdisk/crash_plan.h"
 
 #include <algorithm>
-#include <cctype>
 #include <random>
 #include <ranges>
 
@@ -9,9 +8,6 @@
 
 namespace nilsim::simdisk {
 namespace {
-
-constexpr std::array<std::pair<std::string_view, bool Faults::*>, 3> kFaultNames{
-    {{"crash", &Faults::crash}, {"reorder", &Faults::reorder}, {"tear", &Faults::tear}}};
 
 constexpr size_t kSmallSector = 512;
 constexpr size_t kLargeSector = 4096;
@@ -22,13 +18,18 @@ size_t sectors_in(const Trace& trace, size_t event, size_t sector_bytes) {
   return trace.events[event].units.size() * trace.unit_bytes / sector_bytes;
 }
 
+size_t first_since_flush(const Trace& trace, size_t moment) {
+  while (moment > 0 && trace.events[moment - 1].kind != Event::Kind::kFlush) --moment;
+  return moment;
+}
+
 class Planner {
  public:
   Planner(const Trace& trace, Faults faults, uint64_t seed,
           const std::function<bool(const CrashPlan&)>& visit)
       : trace_(trace), faults_(faults), random_(seed), visit_(visit) {}
 
-  void run() {
+  Coverage run() {
     for (moment_ = 0; moment_ <= trace_.events.size() && going_; ++moment_) {
       const Event::Kind kind =
           moment_ < trace_.events.size() ? trace_.events[moment_].kind : Event::Kind::kFlush;
@@ -40,6 +41,21 @@ class Planner {
       if (kind == Event::Kind::kFlush) volatile_.clear();
       if (kind == Event::Kind::kWrite) volatile_.push_back(moment_);
     }
+    return coverage_;
+  }
+
+  void offer_by_fate(size_t moment, uint64_t fate) {
+    moment_ = moment;
+    for (size_t at = first_since_flush(trace_, moment); at < moment; ++at) {
+      if (trace_.events[at].kind == Event::Kind::kWrite) volatile_.push_back(at);
+    }
+    if (fate < 2 || fate % 2 == 0) {
+      offer_subset([&](size_t) { return fate == 1 || (fate != 0 && below(2) == 0); });
+      return;
+    }
+    if (moment < trace_.events.size() && !trace_.events[moment].units.empty())
+      volatile_.push_back(moment);
+    offer_mixture();
   }
 
  private:
@@ -58,6 +74,8 @@ class Planner {
 
   void reorder() {
     const size_t count = volatile_.size();
+    if (count == 0) return;
+    ++(count <= kExhaustiveWrites ? coverage_.exhaustive_intervals : coverage_.sampled_intervals);
     if (count <= kExhaustiveWrites) {
       for (size_t mask = 1; mask < size_t{1} << count; ++mask) {
         offer_subset([&](size_t i) { return (mask >> i & 1U) != 0; });
@@ -126,47 +144,23 @@ class Planner {
   size_t moment_ = 0;
   std::vector<size_t> volatile_;
   bool going_ = true;
+  Coverage coverage_;
 };
 
 }  // namespace
-
-Result<Faults> Faults::parse(std::string_view names) {
-  Faults faults{false, false, false};
-  for (size_t start = 0; start <= names.size();) {
-    const size_t end = std::min(names.find(',', start), names.size());
-    std::string name(names.substr(start, end - start));
-    for (char& c : name) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-    const auto* known =
-        std::ranges::find(kFaultNames, name, [](const auto& each) { return each.first; });
-    if (known == kFaultNames.end()) {
-      return fail(EINVAL,
-                  fmt::format("unknown fault '{}'; the faults are {}", name, Faults().names()));
-    }
-    faults.*known->second = true;
-    start = end + 1;
-  }
-  return faults;
-}
-
-std::string Faults::names() const {
-  std::string names;
-  for (const auto& [name, member] : kFaultNames) {
-    if (this->*member) names += fmt::format("{}{}", names.empty() ? "" : ",", name);
-  }
-  return names;
-}
 
 Result<> check_plan(const Trace& trace, const CrashPlan& plan) {
   if (plan.moment > trace.events.size()) {
     return fail(EINVAL, fmt::format("the crash is at request {}, but there are only {}",
                                     plan.moment, trace.events.size()));
   }
-  size_t first_open = plan.moment;
-  while (first_open > 0 && trace.events[first_open - 1].kind != Event::Kind::kFlush) --first_open;
+  size_t first_open = first_since_flush(trace, plan.moment);
   for (const Loss& loss : plan.losses) {
     const auto refuse = [&](std::string_view why) {
       return fail(EINVAL, fmt::format("request {} {}", loss.event, why));
     };
+    if (!plan.breaches.empty())
+      return refuse("is lost or torn on a disk that also breaks its contract");
     if (loss.event > plan.moment || loss.event >= trace.events.size())
       return refuse("was never sent");
     const Event::Kind kind = trace.events[loss.event].kind;
@@ -184,6 +178,15 @@ Result<> check_plan(const Trace& trace, const CrashPlan& plan) {
       return refuse("does not have those sectors");
     }
   }
+  for (const Breach& breach : plan.breaches) {
+    const uint64_t bits = breach.event < plan.moment
+                              ? trace.events[breach.event].units.size() * trace.unit_bytes * 8
+                              : 0;
+    if (bits == 0)
+      return fail(EINVAL, fmt::format("request {} is not a write that completed", breach.event));
+    if (breach.kind == Breach::Kind::kRot && breach.place >= bits)
+      return fail(EINVAL, fmt::format("request {} has only {} bits", breach.event, bits));
+  }
   return {};
 }
 
@@ -197,9 +200,19 @@ std::optional<size_t> last_effective_event(const CrashPlan& plan) {
   return end == 0 ? std::nullopt : std::optional(end - 1);
 }
 
-void for_each_crash_plan(const Trace& trace, Faults faults, uint64_t seed,
-                         const std::function<bool(const CrashPlan&)>& visit) {
-  Planner(trace, faults, seed, visit).run();
+Coverage for_each_crash_plan(const Trace& trace, Faults faults, uint64_t seed,
+                             const std::function<bool(const CrashPlan&)>& visit) {
+  return Planner(trace, faults, seed, visit).run();
+}
+
+CrashPlan plan_by_fate(const Trace& trace, size_t moment, uint64_t fate) {
+  CrashPlan chosen;
+  const std::function<bool(const CrashPlan&)> keep = [&](const CrashPlan& plan) {
+    chosen = plan;
+    return false;
+  };
+  Planner(trace, {}, fate, keep).offer_by_fate(moment, fate);
+  return chosen;
 }
 
 }  // namespace nilsim::simdisk

@@ -5,19 +5,10 @@
 #include <optional>
 #include <string_view>
 
+#include "simdisk/faults.h"
 #include "simdisk/sim_disk.h"
 
 namespace nilsim::simdisk {
-
-struct Faults {
-  bool crash = true;    // power cut between two requests, with all earlier writes kept
-  bool reorder = true;  // any subset of the volatile writes kept
-  bool tear = true;     // part of a write kept
-
-  // From names joined by commas, and back.
-  static Result<Faults> parse(std::string_view names);
-  std::string names() const;
-};
 
 // What one write left on the disk, if not all of it.
 struct Loss {
@@ -30,11 +21,25 @@ struct Loss {
   bool operator==(const Loss&) const = default;
 };
 
+// What a disk that breaks its contract did to one write.
+struct Breach {
+  enum class Kind { kRot, kLost, kMisdirect };
+
+  Kind kind = Kind::kLost;
+  size_t event = 0;
+  uint64_t place = 0;  // the bit of the write that flipped, or the unit at which it landed
+
+  bool operator==(const Breach&) const = default;
+};
+
 struct CrashPlan {
   // The event that never completed, or the trace's length for a crash after its end. Nothing of it
   // reaches the disk unless a loss says which part does.
   size_t moment = 0;
   std::vector<Loss> losses{};  // by ascending event
+
+  // In place of losses; see simdisk/breaches.h.
+  std::vector<Breach> breaches{};
 
   bool operator==(const CrashPlan&) const = default;
 };
@@ -50,8 +55,19 @@ std::optional<size_t> last_effective_event(const CrashPlan& plan);
 // one kept alone, each prefix, and a sample.
 constexpr size_t kExhaustiveWrites = 6;
 
-// Calls `visit` with plans in order of their moments, until it returns false. Plans may repeat.
-void for_each_crash_plan(const Trace& trace, Faults faults, uint64_t seed,
-                         const std::function<bool(const CrashPlan&)>& visit);
+// How the subsets were chosen, for the intervals between barriers that had volatile writes.
+struct Coverage {
+  uint64_t exhaustive_intervals = 0;
+  uint64_t sampled_intervals = 0;
+};
+
+// Calls `visit` with plans within the disk's contract, in order of their moments, until it returns
+// false. Plans may repeat.
+Coverage for_each_crash_plan(const Trace& trace, Faults faults, uint64_t seed,
+                             const std::function<bool(const CrashPlan&)>& visit);
+
+// One plan at `moment`. A `fate` of 0 keeps all volatile writes and 1 loses them all. Any other
+// even number chooses some to lose, and any other odd number some to lose or tear.
+CrashPlan plan_by_fate(const Trace& trace, size_t moment, uint64_t fate);
 
 }  // namespace nilsim::simdisk

@@ -64,8 +64,9 @@ Result<> CrashStates::settle(size_t moment) {
 
 Result<CrashState> CrashStates::build(const CrashPlan& plan) {
   TRY(settle(plan.moment));
-  CrashState state{Overlay(durable_, trace_.unit_bytes), durable_fingerprint_};
-  Hashes changed;
+  NILSIM_ASSERT(plan.breaches.empty());
+  CrashState state{Overlay::on(durable_), durable_fingerprint_};
+  changed_hashes_.clear();
   auto next_loss = plan.losses.begin();
   for (size_t at = settled_; at <= plan.moment && at < trace_.events.size(); ++at) {
     const Loss* loss =
@@ -76,12 +77,14 @@ Result<CrashState> CrashStates::build(const CrashPlan& plan) {
       const Block unit = loss ? TRY(torn_unit(state.disk, event, i, *loss)) : event.units[i];
       if (!unit) continue;
       const bool is_whole = unit.bytes().data() == event.units[i].bytes().data();
-      changed[event.first_unit + i] = is_whole ? event.unit_hashes[i] : hash_bytes(unit.bytes());
+      changed_hashes_[event.first_unit + i] =
+          is_whole ? event.unit_hashes[i] : hash_bytes(unit.bytes());
       state.disk.set_unit(event.first_unit + i, unit);
     }
   }
   // A sum, so the order of this loop does not matter.
-  for (const auto& [unit, hash] : changed) state.fingerprint += TRY(fingerprint_change(unit, hash));
+  for (const auto& [unit, hash] : changed_hashes_)
+    state.fingerprint += TRY(fingerprint_change(unit, hash));
   return state;
 }
 

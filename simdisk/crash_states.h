@@ -19,8 +19,16 @@ class CrashStates {
   CrashStates(BlockDevice& base, const Trace& trace)
       : trace_(trace), durable_(base, trace.unit_bytes) {}
 
-  // Plans must pass check_plan() and come in order of their moments.
+  // On a stack of overlays; see Overlay::on.
+  CrashStates(Overlay&& empty, const Trace& trace) : trace_(trace), durable_(std::move(empty)) {}
+
+  // Plans must pass check_plan(), have no breaches, and come in order of their moments.
   Result<CrashState> build(const CrashPlan& plan);
+
+  // What the last state was stacked on: the base with the first `settled_events()` of the trace.
+  Overlay& durable() { return durable_; }
+  const Trace& trace() const { return trace_; }
+  size_t settled_events() const { return settled_; }
 
  private:
   using Hashes = boost::unordered_flat_map<uint64_t, uint64_t>;
@@ -33,6 +41,7 @@ class CrashStates {
   const Trace& trace_;
   Overlay durable_;
   Hashes durable_hashes_;
+  Hashes changed_hashes_;  // by the state in hand
   uint64_t durable_fingerprint_ = 0;
   size_t settled_ = 0;  // the events before this are in durable_
   size_t scanned_ = 0;

@@ -1,5 +1,6 @@
 #include "simdisk/overlay.h"
 
+#include <bit>
 #include <cstring>
 
 #include <fmt/core.h>
@@ -17,23 +18,49 @@ Result<> check_range(uint64_t offset, uint64_t length, uint64_t size) {
 Overlay::Overlay(uint64_t size_bytes, size_t unit_bytes)
     : size_bytes_(size_bytes),
       unit_bytes_(unit_bytes),
+      unit_shift_(std::countr_zero(unit_bytes)),
       zeros_(BlockBuffer::zeroed(unit_bytes).block()) {}
 
 Overlay::Overlay(BlockDevice& base, size_t unit_bytes)
-    : base_(&base), size_bytes_(base.size_bytes()), unit_bytes_(unit_bytes) {}
+    : base_(&base),
+      size_bytes_(base.size_bytes()),
+      unit_bytes_(unit_bytes),
+      unit_shift_(std::countr_zero(unit_bytes)) {}
+
+Overlay Overlay::on(Overlay& base) {
+  Overlay above(base, base.unit_bytes_);
+  above.under_ = &base;
+  return above;
+}
 
 Result<Block> Overlay::unit(uint64_t index) {
-  if (const auto found = units_.find(index); found != units_.end()) return found->second;
-  if (!base_) return zeros_;
+  Overlay* layer = this;
+  for (;; layer = layer->under_) {
+    if (const auto found = layer->units_.find(index); found != layer->units_.end())
+      return found->second;
+    if (!layer->under_) break;
+  }
+  if (!layer->base_) return layer->zeros_;
   const uint64_t offset = index * unit_bytes_;
-  Block block = TRY(base_->read(offset, std::min<uint64_t>(unit_bytes_, size_bytes_ - offset)));
-  if (keeps_reads_) set_unit(index, block);
+  Block block =
+      TRY(layer->base_->read(offset, std::min<uint64_t>(unit_bytes_, size_bytes_ - offset)));
+  if (layer->keeps_reads_) layer->set_unit(index, block);
   return block;
+}
+
+void Overlay::list_units_above(const Overlay& below, std::vector<uint64_t>& units) const {
+  for (const Overlay* layer = this; layer != &below; layer = layer->under_) {
+    NILSIM_ASSERT(layer != nullptr);
+    for (const auto& [index, block] : layer->units_) units.push_back(index);
+  }
 }
 
 Result<Block> Overlay::read(uint64_t offset, size_t length) {
   TRY(check_range(offset, length, size_bytes_));
-  if (length == unit_bytes_ && offset % unit_bytes_ == 0) return unit(offset / unit_bytes_);
+  const uint64_t first = offset >> unit_shift_;
+  const size_t within = offset - (first << unit_shift_);
+  if (length == unit_bytes_ && within == 0) return unit(first);
+  if (length > 0 && within + length <= unit_bytes_) return TRY(unit(first)).part(within, length);
   BlockBuffer buffer = BlockBuffer::zeroed(length);
   for (size_t done = 0; done < length;) {
     const size_t skip = (offset + done) % unit_bytes_;

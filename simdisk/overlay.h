@@ -9,7 +9,8 @@
 namespace nilsim::simdisk {
 
 // A device in memory: what was written to it, over zeros or over another device that it never
-// changes. It holds data in units of one file-system block, shared with whoever wrote them.
+// changes. It holds data in units of one file-system block, a power of two, shared with whoever
+// wrote them.
 class Overlay : public BlockDevice {
  public:
   Overlay(uint64_t size_bytes, size_t unit_bytes);
@@ -17,8 +18,12 @@ class Overlay : public BlockDevice {
   // `base` must outlive the overlay.
   Overlay(BlockDevice& base, size_t unit_bytes);
 
+  // For a stack of overlays, which a read then goes down without asking each in turn.
+  static Overlay on(Overlay& base);
+
   uint64_t size_bytes() const override { return size_bytes_; }
   size_t unit_bytes() const { return unit_bytes_; }
+  int unit_shift() const { return unit_shift_; }
 
   Result<Block> read(uint64_t offset, size_t length) override;
 
@@ -32,6 +37,9 @@ class Overlay : public BlockDevice {
   Result<Block> unit(uint64_t index);
   void set_unit(uint64_t index, Block block) { units_.insert_or_assign(index, std::move(block)); }
 
+  // Appends every unit in which this may differ from `below`, an overlay that it is stacked on.
+  void list_units_above(const Overlay& below, std::vector<uint64_t>& units) const;
+
   // Keeps what it reads from the base, for a base that is slow.
   void keep_reads(bool is_on) { keeps_reads_ = is_on; }
 
@@ -41,8 +49,10 @@ class Overlay : public BlockDevice {
 
  private:
   BlockDevice* base_ = nullptr;
+  Overlay* under_ = nullptr;  // the base, if its units can be looked at directly
   uint64_t size_bytes_;
   size_t unit_bytes_;
+  int unit_shift_;
   Block zeros_;
   bool keeps_reads_ = false;
   boost::unordered_flat_map<uint64_t, Block> units_;

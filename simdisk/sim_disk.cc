@@ -28,7 +28,25 @@ Event::Kind SimDisk::kind_of(Durability durability) const {
                                                                 : Event::Kind::kWrite;
 }
 
+Result<> SimDisk::admit(Request request) {
+  if (!outage_ || is_sheltered_ || outage_->request != request) return {};
+  if (outage_->skipped > 0) {
+    --outage_->skipped;
+    return {};
+  }
+  if (!outage_->is_for_good) outage_.reset();
+  ++failed_requests_;
+  failed_writes_ += request == Request::kWrite ? 1 : 0;
+  return fail(EIO, "the disk failed a request");
+}
+
+Result<Block> SimDisk::read(uint64_t offset, size_t length) {
+  TRY(admit(Request::kRead));
+  return Overlay::read(offset, length);
+}
+
 Result<> SimDisk::write(uint64_t offset, std::span<const Block> blocks, Durability durability) {
+  TRY(admit(Request::kWrite));
   Event event{kind_of(durability), offset / unit_bytes(), TRY(to_units(offset, blocks))};
   const bool fails = failure_ && event.units.size() > 1 && failure_->skipped-- == 0;
   if (fails) {
@@ -45,6 +63,7 @@ Result<> SimDisk::write(uint64_t offset, std::span<const Block> blocks, Durabili
 }
 
 Result<> SimDisk::discard(uint64_t offset, uint64_t length) {
+  TRY(admit(Request::kWrite));
   TRY(Overlay::discard(offset, length));
   const size_t count = length / unit_bytes();
   if (count == 0) return {};
@@ -56,6 +75,7 @@ Result<> SimDisk::discard(uint64_t offset, uint64_t length) {
 }
 
 Result<> SimDisk::flush() {
+  TRY(admit(Request::kFlush));
   trace_.events.emplace_back();
   return {};
 }

@@ -40,6 +40,11 @@ class SimDisk final : public Overlay {
  public:
   using Overlay::Overlay;
 
+  // On a stack of overlays; see Overlay::on.
+  explicit SimDisk(Overlay&& empty) : Overlay(std::move(empty)) {}
+
+  Result<Block> read(uint64_t offset, size_t length) override;
+
   Result<> write(uint64_t offset, std::span<const Block> blocks, Durability durability) override;
   Result<> flush() override;
   Result<> discard(uint64_t offset, uint64_t length) override;
@@ -52,6 +57,18 @@ class SimDisk final : public Overlay {
   void fail_write(uint64_t skipped, uint64_t kept_units) { failure_ = {skipped, kept_units}; }
   uint64_t failed_writes() const { return failed_writes_; }
 
+  // After `skipped` more requests of this kind, the next fails with EIO and does nothing. With
+  // `for_good`, so do all of that kind after it. Discards count as writes.
+  enum class Request { kRead, kWrite, kFlush };
+  void fail_request(Request request, uint64_t skipped, bool for_good) {
+    outage_ = {request, skipped, for_good};
+  }
+  void mend() { outage_.reset(); }
+  uint64_t failed_requests() const { return failed_requests_; }
+
+  // While on, fail_request() neither counts requests nor fails them: for an oracle's own reading.
+  void set_sheltered(bool is_on) { is_sheltered_ = is_on; }
+
   const Trace& trace() const { return trace_; }
 
  private:
@@ -60,12 +77,22 @@ class SimDisk final : public Overlay {
     uint64_t kept_units;
   };
 
+  struct Outage {
+    Request request;
+    uint64_t skipped;
+    bool is_for_good;
+  };
+
+  Result<> admit(Request request);
   Event::Kind kind_of(Durability durability) const;
 
   Trace trace_{unit_bytes()};
   bool is_write_through_ = false;
   std::optional<PlannedFailure> failure_;
   uint64_t failed_writes_ = 0;
+  std::optional<Outage> outage_;
+  uint64_t failed_requests_ = 0;
+  bool is_sheltered_ = false;
 };
 
 }  // namespace nilsim::simdisk

@@ -18,6 +18,9 @@ constexpr uint32_t kPermissions = 07777;
 constexpr std::array<std::string_view, 4> kNodeNames{"fifo", "socket", "char", "block"};
 constexpr std::array<uint32_t, 4> kNodeTypes{S_IFIFO, S_IFSOCK, S_IFCHR, S_IFBLK};
 
+constexpr std::array<std::string_view, 3> kRequestNames{"read", "write", "flush"};
+constexpr std::array<std::string_view, 2> kDurationNames{"once", "forever"};
+
 constexpr std::string_view kFlagLetters = "SiaD";
 constexpr std::array kFlagValues{kSyncFlag, kImmutableFlag, kAppendFlag, kDirectorySyncFlag};
 
@@ -95,6 +98,19 @@ constexpr Argument number(std::string_view name) {
           [](const Operation& operation) { return std::to_string(operation.*Field); }};
 }
 
+// The field holds the word's place in `Names`.
+template <uint32_t Operation::* Field, const auto& Names>
+constexpr Argument choice(std::string_view name) {
+  return {name,
+          [](std::string_view word, Operation& operation) -> Parsed<void> {
+            const auto* found = std::ranges::find(Names, lower_case(word));
+            if (found == Names.end()) return refuse(unknown_word("word", word, Names));
+            operation.*Field = found - Names.begin();
+            return {};
+          },
+          [](const Operation& operation) { return std::string(Names.at(operation.*Field)); }};
+}
+
 }  // namespace
 
 std::string flag_letters(uint32_t flags) {
@@ -127,6 +143,10 @@ constexpr Argument kLow = number<&Operation::offset, INT64_MAX, true>("LOW");
 constexpr Argument kHigh = number<&Operation::length, INT64_MAX, true>("HIGH");
 constexpr Argument kSkipped = number<&Operation::offset, UINT32_MAX>("SKIPPED");
 constexpr Argument kKept = number<&Operation::length, UINT32_MAX>("KEPT");
+constexpr Argument kBack = number<&Operation::offset, UINT32_MAX>("BACK");
+constexpr Argument kFate = number<&Operation::fill, UINT64_MAX>("FATE");
+constexpr Argument kRequest = choice<&Operation::mode, kRequestNames>("read|write|flush");
+constexpr Argument kDuration = choice<&Operation::flags, kDurationNames>("once|forever");
 constexpr Argument kMajor = number<&Operation::major, 0xFFF>("MAJOR");
 constexpr Argument kMinor = number<&Operation::minor, 0xFFFFF>("MINOR");
 constexpr Argument kUid = number<&Operation::uid, UINT32_MAX - 1>("UID");

@@ -18,6 +18,7 @@ extern const Argument kOffset, kLength, kSize, kCount, kFill, kSegment, kLow, kH
     kKept;
 extern const Argument kMode, kNodeType, kMajor, kMinor, kUid, kGid, kTime, kSeconds, kFlags,
     kOptions;
+extern const Argument kBack, kFate, kRequest, kDuration;
 }  // namespace argument
 
 }  // namespace nilsim::workload

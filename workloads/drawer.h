@@ -11,6 +11,7 @@ inline bool is_mistake(Random& random) { return random.one_in(25); }
 // Each leaves alone the kinds that are the other's.
 void draw_file_arguments(Operation& operation, Random& random, const Style& style,
                          const World& world, const Operation* previous);
-void draw_volume_arguments(Operation& operation, Random& random, const World& world);
+void draw_volume_arguments(Operation& operation, Random& random, const Style& style,
+                           const World& world);
 
 }  // namespace nilsim::workload

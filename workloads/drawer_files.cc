@@ -71,6 +71,8 @@ class FileDrawer {
         const World::File file = regular_file();
         op.path = file.path;
         op.length = random_.one_in(4) ? 0 : position(file.size);
+        if (style_.overwrites)
+          op.length = file.size - std::min(file.size, random_.below(shape_.block_size));
         break;
       }
       case Kind::kChmod:
@@ -123,6 +125,8 @@ class FileDrawer {
   std::string new_path() {
     std::string parent = is_mistake() ? any_path() : random_.pick(world_.directories);
     if (parent.size() > 1024 || random_.one_in(3)) parent = "/";
+    if (style_.nests && world_.directories.back().size() < 1024 && !random_.one_in(4))
+      parent = world_.directories.back();
     std::string name = fmt::format("{}", static_cast<char>('a' + random_.below(26)));
     if (style_.target_names > 20) name += std::to_string(random_.below(10));
     if (random_.one_in(40))
@@ -189,7 +193,7 @@ class FileDrawer {
     const uint64_t block = shape_.block_size;
     const uint64_t node_entries = block / 16 - 1;
     const uint64_t most = std::max<uint64_t>(style_.target_blocks / 2, 1);
-    switch (random_.below(12)) {
+    switch (style_.grows_trees && random_.one_in(3) ? random_.between(7, 8) : random_.below(12)) {
       case 0:
         return random_.below(3);
       case 1:
@@ -202,7 +206,8 @@ class FileDrawer {
       case 6:
         return std::min(shape_.blocks_per_segment - random_.below(14), most) * block;
       case 7:  // splits a node, or the root
-        return std::min(near(node_entries * random_.between(1, 3)), most) * block;
+        return std::min(near(node_entries * random_.between(1, style_.grows_trees ? 5 : 3)), most) *
+               block;
       case 8:
         return random_.below(std::min(most, 3 * node_entries) * block);
       default:
@@ -215,6 +220,12 @@ class FileDrawer {
     op.path = file.path;
     op.offset = position(file.size);
     op.length = length();
+    if (style_.overwrites && file.size > 0 && (op.offset >= file.size || !random_.one_in(8))) {
+      op.offset =
+          std::min(op.offset, file.size - random_.below(std::min(file.size, shape_.block_size)));
+      op.length =
+          std::min(op.length, op.offset < file.size ? file.size - op.offset : shape_.block_size);
+    }
     // A write inside the file is the only kind that a data-only log can carry.
     if (op.offset < file.size && random_.one_in(2))
       op.length = std::min(op.length, file.size - op.offset);

@@ -6,6 +6,8 @@
 namespace nilsim::workload {
 namespace {
 
+constexpr int kYearSeconds = 365 * 86400;
+
 template <class Fits>
 std::string label_where(Random& random, const World& world, const Fits& fits) {
   std::vector<std::string> labels;
@@ -26,9 +28,17 @@ uint64_t new_size(Random& random, const Shape& shape) {
   return segments * shape.segment_bytes() + 4096;
 }
 
+uint64_t fate(Random& random, const Hazards& hazards) {
+  if (!hazards.loses_writes) return 0;
+  if (random.one_in(2)) return random.below(2);
+  const uint64_t even = 2 * random.between(1, 499);
+  return even + (hazards.tears_writes ? random.below(2) : 0);
+}
+
 }  // namespace
 
-void draw_volume_arguments(Operation& operation, Random& random, const World& world) {
+void draw_volume_arguments(Operation& operation, Random& random, const Style& style,
+                           const World& world) {
   const Shape& shape = world.shape;
   switch (operation.kind) {
     case Kind::kCheckpoint:
@@ -50,7 +60,8 @@ void draw_volume_arguments(Operation& operation, Random& random, const World& wo
           label_where(random, world, [](const auto& each) { return each.is_mounted; });
       break;
     case Kind::kClean:
-      operation.length = random.pick<uint64_t>({1, 1, 2, 2, 4, 8, 64});
+      operation.length =
+          std::max(random.pick<uint64_t>({1, 1, 2, 2, 4, 8, 64}), style.least_cleaned);
       break;
     case Kind::kCleanSegment:
     case Kind::kDefer:
@@ -85,7 +96,19 @@ void draw_volume_arguments(Operation& operation, Random& random, const World& wo
       operation.length = random.pick({0, 1, 2, 1000});
       break;
     case Kind::kClock:
-      operation.time.seconds = random.pick({1, 1, 2, 4, 5, 6, 11, 61, 3601, -1, -30});
+      operation.time.seconds = style.hazards.jumps_clock && !random.one_in(3)
+                                   ? random.pick({-1, -2, -30, -61, -3601, -kYearSeconds,
+                                                  kYearSeconds, 35 * kYearSeconds})
+                                   : random.pick({1, 1, 2, 4, 5, 6, 11, 61, 3601});
+      break;
+    case Kind::kFailIo:
+      operation.mode = random.below(3);
+      operation.offset = random.pick({0, 0, 0, 1, 1, 2, 3, 5, 8});
+      operation.flags = random.one_in(3) ? 1 : 0;
+      break;
+    case Kind::kPowerCut:
+      operation.offset = random.pick({0, 0, 1, 1, 2, 3, 4, 6, 9});
+      operation.fill = fate(random, style.hazards);
       break;
     default:
       break;

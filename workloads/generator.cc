@@ -1,5 +1,7 @@
 #include "workloads/generator.h"
 
+#include <utility>
+
 #include "workloads/drawer.h"
 
 namespace nilsim::workload {
@@ -32,12 +34,18 @@ Kind choose_kind(Random& random, const Style& style, const World& world,
     return has_snapshot && random.one_in(3) ? Kind::kUnpin
                                             : random.pick({Kind::kUnlink, Kind::kTruncate});
   }
+  if (std::cmp_greater(std::ranges::count_if(world.checkpoints, &World::Checkpoint::is_snapshot),
+                       style.most_snapshots) &&
+      random.one_in(3))
+    return Kind::kUnpin;
+  if (previous && style.hazards.cuts_power && previous->kind == Kind::kPowerCut && random.one_in(4))
+    return Kind::kPowerCut;
   if (previous && previous->kind == Kind::kWrite && random.one_in(3)) {
     return random.pick({Kind::kFdatasync, Kind::kFdatasync, Kind::kFsync});
   }
   uint64_t total = 0;
   for (const auto& [kind, weight] : style.weights) total += has_subject(world, kind) ? weight : 0;
-  uint64_t chosen = random.below(total);
+  uint64_t chosen = random.below(std::max<uint64_t>(total, 1));
   for (const auto& [kind, weight] : style.weights) {
     if (!has_subject(world, kind)) continue;
     if (chosen < weight) return kind;
@@ -62,8 +70,21 @@ Operation next_operation(Random& random, const Style& style, const World& world,
   if (unlock && random.one_in(unlock->kind == Kind::kChattr ? 12 : 3)) return *unlock;
   Operation operation{choose_kind(random, style, world, previous)};
   draw_file_arguments(operation, random, style, world, previous);
-  draw_volume_arguments(operation, random, world);
+  draw_volume_arguments(operation, random, style, world);
   return operation;
+}
+
+void add_hazards(Workload& operations, Random& random, const Hazards& hazards) {
+  Style style;
+  style.hazards = hazards;
+  for (const auto& [is_on, kind] :
+       {std::pair(hazards.fails_requests, Kind::kFailIo), {hazards.jumps_clock, Kind::kClock}}) {
+    if (!is_on || operations.empty()) continue;
+    Operation operation{kind};
+    draw_volume_arguments(operation, random, style, {});
+    operations.insert(operations.begin() + static_cast<ptrdiff_t>(random.below(operations.size())),
+                      operation);
+  }
 }
 
 }  // namespace nilsim::workload

@@ -55,6 +55,15 @@ struct World {
   uint64_t held_blocks = 0;  // by files and snapshots
 };
 
+// The faults that operations may bring about.
+struct Hazards {
+  bool cuts_power = false;
+  bool loses_writes = false;
+  bool tears_writes = false;
+  bool fails_requests = false;
+  bool jumps_clock = false;
+};
+
 // What one seed's workload is like.
 struct Style {
   std::vector<std::pair<Kind, uint64_t>> weights;
@@ -65,12 +74,25 @@ struct Style {
   uint64_t target_names = 0;
   bool has_long_names = false;
 
+  // The rest are off unless a profile turns them on.
+  Workload prologue{};
+  uint64_t most_snapshots = UINT64_MAX;
+  uint64_t least_cleaned = 1;  // segments, by one operation
+  bool overwrites = false;     // writes stay within the file, and files keep their size
+  bool nests = false;          // names go into the newest directory
+  bool grows_trees = false;    // writes and truncations span several nodes
+  Hazards hazards{};
+
+  // With every kind of operation but fail-io and power-cut, so that the run has one boot.
   static Style draw(Random& random, const Shape& shape);
 };
 
 // `previous` is the operation before, or null: a sync is most telling straight after a change.
 Operation next_operation(Random& random, const Style& style, const World& world,
                          const Operation* previous);
+
+// Puts in the I/O error and the jump of the clock that `hazards` asks for, at drawn places.
+void add_hazards(Workload& operations, Random& random, const Hazards& hazards);
 
 // An operation that lifts something that refuses changes: a freeze, a read-only mount, or a flag.
 std::optional<Operation> next_unlock(const World& world);

@@ -63,7 +63,12 @@ enum class Kind {
   // On the world around it.
   kFailWrite,
   kClock,
+  kFailIo,
+  kPowerCut,
 };
+
+// What kFailIo fails, in `mode`.
+enum class Request : uint32_t { kRead, kWrite, kFlush };
 
 constexpr bool is_on_files(Kind kind) { return kind <= Kind::kStat; }
 
@@ -97,16 +102,16 @@ struct Operation {
   std::string other{};  // a second path, a symbolic link's target, or mount options
   std::string label{};  // of an open file or a checkpoint
 
-  uint64_t offset = 0;  // also a segment's number
+  uint64_t offset = 0;  // also a segment's number, or a count of requests
   uint64_t length = 0;  // also a size or a count
-  uint64_t fill = 0;    // chooses the bytes of a write; 0 writes zeros
+  uint64_t fill = 0;    // chooses the bytes of a write (0 writes zeros), or what a power cut loses
   uint32_t mode = 0;    // with the type bits for kMknod
   uint32_t uid = 0;
   uint32_t gid = 0;
   uint32_t major = 0;
   uint32_t minor = 0;
-  Time time{};  // for kClock, the step
-  uint32_t flags = 0;
+  Time time{};         // for kClock, the step
+  uint32_t flags = 0;  // for kFailIo, 1 is for good
 
   bool operator==(const Operation&) const = default;
 };

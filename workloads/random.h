@@ -15,7 +15,7 @@ constexpr uint64_t scramble(uint64_t value) {
 }
 
 // Separate streams keep a change in how one thing is drawn from disturbing the others.
-enum class Stream : uint64_t { kWorkload = 1, kGeometry, kFaults };
+enum class Stream : uint64_t { kWorkload = 1, kGeometry, kFaults, kSwarm };
 
 // C++ leaves the order of a call's arguments and of an operator's operands open: draw at most once
 // in an expression, or inside braces.

@@ -32,6 +32,7 @@ Style Style::draw(Random& random, const Shape& shape) {
       shape.usable_blocks() * random.pick({10, 20, 30, 30, 45, 60, 120}) / 100, kMostBlocks);
   style.target_names = random.pick({6, 10, 16, 16, 50});
   style.has_long_names = random.one_in(5);
+  style.hazards.jumps_clock = true;
   return style;
 }
 

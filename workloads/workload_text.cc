@@ -66,6 +66,8 @@ const std::vector<Syntax>& syntaxes() {
       {Kind::kRaiseError, "fs-error"},
       {Kind::kFailWrite, "fail-write", {&kSkipped, &kKept}, 2},
       {Kind::kClock, "clock", {&kSeconds}},
+      {Kind::kFailIo, "fail-io", {&kRequest, &kSkipped, &kDuration}, 2},
+      {Kind::kPowerCut, "power-cut", {&kBack, &kFate}, 2},
   };
   return all;
 }

@@ -161,7 +161,7 @@ Result<> Mount::unmount() {
     TRY(destroy_orphans());
     return stop_writing(Access::kUnmounted);
   }
-  if (access_ == Access::kFailed) return require_writable();
+  if (access_ == Access::kFailed || access_ == Access::kHalted) return require_writable();
   access_ = Access::kUnmounted;
   return {};
 }

@@ -92,7 +92,12 @@ OrErrno<void> FileSystem::close(const std::string& label) {
 }
 
 void FileSystem::close_all() {
-  while (!handles_.empty()) forget_if_unused(handles_.extract(handles_.begin()).mapped());
+  handles_.clear();
+  std::vector<NodeId> orphans;
+  for (const auto& [id, node] : files_.nodes()) {
+    if (node->attributes.links == 0) orphans.push_back(id);
+  }
+  for (const NodeId id : orphans) files_.erase(id);
 }
 
 OrErrno<void> FileSystem::write(const Operation& operation) {

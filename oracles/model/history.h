@@ -20,12 +20,23 @@ struct Recovered {
   std::optional<uint64_t> segments{};  // the volume's size, if the target can tell
 };
 
+// Covers one boot: from a mount to a power cut, or to the end of the run.
 class History {
  public:
-  explicit History(const Model& model) { record(model, {}); }
+  // `discarded` has the digests of the trees that earlier crashes undid.
+  explicit History(const Model& model, std::vector<uint64_t> discarded = {})
+      : first_(model.step()), discarded_(std::move(discarded)) {
+    record(model, {});
+  }
 
   // After each operation.
   void record(const Model& model, const Effect& effect);
+
+  // For a last operation that failed halfway, and so promises nothing. If the volume could still be
+  // unmounted, that promises all before it.
+  void record_interrupted(const Model& model, const Effect& effect, bool was_unmounted);
+
+  Step first() const { return first_; }
 
   // The crash came while operation `running` had begun and not returned; past the last, after all.
   // The tree, the set of snapshots and the size must be the model's after one prefix of the
@@ -33,8 +44,12 @@ class History {
   // was synced.
   std::optional<Violation> judge(Step running, const Recovered& recovered) const;
 
+  // For a crash that judge() accepts: what it left, and all that it and earlier ones undid.
+  std::pair<Survivor, std::vector<uint64_t>> after_crash(Step running,
+                                                         const Recovered& recovered) const;
+
   // The last operation that was sure to be durable when operation `running` began.
-  Step durable_before(Step running) const { return moments_[last_returned(running)].durable; }
+  Step durable_before(Step running) const { return at(last_returned(running)).durable; }
 
  private:
   struct Moment {
@@ -52,8 +67,10 @@ class History {
     auto operator<=>(const Candidate&) const = default;
   };
 
+  const Moment& at(Step step) const { return moments_[step - first_]; }
+  Step last() const { return first_ + moments_.size() - 1; }
   Step last_returned(Step running) const {
-    return running == 0 ? 0 : std::min(running, moments_.size()) - 1;
+    return running <= first_ ? first_ : std::min(running - 1, last());
   }
 
   std::vector<Candidate> allowed(Step running) const;
@@ -62,6 +79,9 @@ class History {
   bool matches(Candidate candidate, const Recovered& recovered) const;
   Violation explain(Step running, const Recovered& recovered) const;
 
+  Step first_;
+  std::vector<uint64_t> discarded_;
+  bool is_last_interrupted_ = false;
   std::vector<Moment> moments_;
   std::map<Step, DataSync> data_syncs_;
   mutable std::map<Candidate, State> overlaid_;

@@ -30,6 +30,17 @@ void Ledger::bind(const std::string& label, uint64_t number, bool as_snapshot) {
   if (as_snapshot) records_.at(number).is_snapshot = true;
 }
 
+void Ledger::rewind(const std::vector<uint64_t>& listed, const std::vector<uint64_t>& snapshots,
+                    Step step) {
+  records_.erase(records_.upper_bound(listed.back()), records_.end());
+  std::erase_if(labels_, [&](const auto& each) { return each.second > listed.back(); });
+  for (auto& [number, record] : records_) {
+    record.is_snapshot = std::ranges::binary_search(snapshots, number);
+    record.gone_at =
+        std::ranges::binary_search(listed, number) ? std::nullopt : std::optional(step - 1);
+  }
+}
+
 Outcome Ledger::apply(const workload::Operation& operation, Step step) {
   if (operation.kind == Kind::kUnmountSnapshot)
     return {mounts_.erase(operation.label) == 1 ? 0 : EINVAL};

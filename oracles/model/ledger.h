@@ -65,6 +65,11 @@ class Ledger {
   void bind(const std::string& label, uint64_t number, bool as_snapshot);
   void unmount_all() { mounts_.clear(); }
 
+  // Goes back to what a crash during `step` left: the checkpoints in `listed`, which is sorted and
+  // ends with the latest.
+  void rewind(const std::vector<uint64_t>& listed, const std::vector<uint64_t>& snapshots,
+              Step step);
+
   // For the operations from kPin to kUnmountSnapshot.
   Outcome apply(const workload::Operation& operation, Step step);
 

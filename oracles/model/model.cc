@@ -52,7 +52,8 @@ Origin Origin::empty(Time created) {
 }
 
 Model::Model(const Rules& rules, const Origin& origin)
-    : rules_(rules),
+    : first_rules_(rules),
+      rules_(rules),
       unlisted_blocks_(origin.unlisted_blocks),
       file_system_(origin.state->files(), rules.shape.block_size),
       ledger_(rules.protection_seconds),
@@ -99,6 +100,25 @@ void Model::record_checkpoints(const StateRef& before, const Context& context) {
 void Model::pass_over(const Context& context) {
   ++step_;
   record_checkpoints(state_, context);
+}
+
+Effect Model::interrupt(const Operation& operation, const Context& context) {
+  const Effect effect = apply(operation, context);
+  for (const auto& [number, record] : ledger_.records()) {
+    if (!record.gone_at && !record.is_snapshot &&
+        !ledger_.is_protected(record, context.now.seconds))
+      ledger_.remove(number, step_);
+  }
+  return effect;
+}
+
+void Model::restart(const Survivor& survivor, const std::vector<uint64_t>& checkpoints) {
+  state_ = survivor.state;
+  file_system_ = FileSystem(state_->files(), rules_.shape.block_size);
+  rules_.shape.segments = survivor.segments;
+  ledger_.rewind(checkpoints, survivor.snapshots, step_);
+  start_new_boot();
+  state_ = std::make_shared<const State>(file_system_.files());
 }
 
 void Model::rehearse(const Operation& operation) {
@@ -177,9 +197,8 @@ workload::World Model::world() const {
   return world;
 }
 
-workload::Workload generate(uint64_t seed, const Rules& rules, const Origin& origin) {
-  workload::Random random(seed, workload::Stream::kWorkload);
-  workload::Style style = workload::Style::draw(random, rules.shape);
+workload::Workload generate(workload::Random& random, workload::Style style, const Rules& rules,
+                            const Origin& origin) {
   Model model(rules, origin);
 
   // What a starting image holds is no reason to spend the run deleting.
@@ -187,7 +206,8 @@ workload::Workload generate(uint64_t seed, const Rules& rules, const Origin& ori
   style.target_blocks += start.held_blocks;
   style.target_names += start.files.size() + start.directories.size() + start.others.size();
 
-  workload::Workload operations;
+  workload::Workload operations = style.prologue;
+  for (const Operation& each : operations) model.rehearse(each);
   while (operations.size() < style.length) {
     operations.push_back(next_operation(random, style, model.world(),
                                         operations.empty() ? nullptr : &operations.back()));

@@ -49,6 +49,13 @@ struct Context {
   uint64_t failed_writes = 0;        // so far; each costs a segment
 };
 
+// The prefix of the operations that a crash left.
+struct Survivor {
+  StateRef state;
+  std::vector<uint64_t> snapshots{};
+  uint64_t segments = 0;
+};
+
 class Model {
  public:
   Model(const Rules& rules, const Origin& origin);
@@ -67,6 +74,13 @@ class Model {
   // In place of apply(), for an operation that the target refused for lack of space.
   void pass_over(const Context& context);
 
+  // In place of apply(), for an operation that an I/O error cut short. It may have happened or not,
+  // and it may have cleaned.
+  Effect interrupt(const workload::Operation& operation, const Context& context);
+
+  // Starts again from what a crash left, with the first mount's options. Call begin() next.
+  void restart(const Survivor& survivor, const std::vector<uint64_t>& checkpoints);
+
   // Applies an operation with no target, as a generator needs.
   void rehearse(const workload::Operation& operation);
 
@@ -76,6 +90,9 @@ class Model {
   bool may_lack_space(const workload::Operation& operation, const Context& context) const;
 
   workload::World world() const;
+
+  // Held by files that lost their last name while open, and were never closed.
+  uint64_t unlisted_blocks() const { return unlisted_blocks_; }
 
  private:
   // 0, or the errno with which the volume refuses changes.
@@ -88,6 +105,8 @@ class Model {
   Effect change_mount_options(const workload::MountChange& change);
   Effect raise_error();
   void start_new_mount();
+  void start_new_boot();
+  void abandon_orphans();
   void record_checkpoints(const StateRef& before, const Context& context);
 
   bool must_make_progress(workload::Kind kind, int64_t now_seconds) const;
@@ -95,6 +114,7 @@ class Model {
   // With `now_seconds`, also what the protection period holds.
   uint64_t held_blocks(std::optional<int64_t> now_seconds) const;
 
+  Rules first_rules_;
   Rules rules_;
   uint64_t unlisted_blocks_;
   FileSystem file_system_;
@@ -104,8 +124,9 @@ class Model {
   bool is_frozen_ = false;
 };
 
-// The workload of a seed. It ends with nothing frozen, read-only or immutable, so that its final
-// image is one that other tools can write to.
-workload::Workload generate(uint64_t seed, const Rules& rules, const Origin& origin);
+// A workload in the given style. It ends with nothing frozen, read-only or immutable, so that its
+// final image is one that other tools can write to.
+workload::Workload generate(workload::Random& random, workload::Style style, const Rules& rules,
+                            const Origin& origin);
 
 }  // namespace nilsim::model

@@ -31,14 +31,29 @@ Effect Model::change_mount_options(const workload::MountChange& change) {
   return {{}, step_};
 }
 
-Effect Model::raise_error() {
-  // Unless the volume goes on, it never gets to destroy the files that are open but have no name.
-  Footprint footprint(rules_.shape.block_size);
+// NILFS2 keeps no list of the files that are open but have no name, so their blocks stay in use.
+void Model::abandon_orphans() {
+  const auto with_orphans = std::make_shared<const State>(file_system_.files());
   start_new_mount();
-  footprint.add(std::make_shared<const State>(file_system_.files()));
+  Footprint footprint(rules_.shape.block_size);
+  const auto without = std::make_shared<const State>(file_system_.files());
+  footprint.add(without);
   const uint64_t named = footprint.blocks();
-  footprint.add(state_);
-  if (rules_.errors != workload::Errors::kContinue) unlisted_blocks_ += footprint.blocks() - named;
+  footprint.add(with_orphans);
+  if (without->files().nodes() != with_orphans->files().nodes())
+    unlisted_blocks_ += footprint.blocks() - named;
+}
+
+void Model::start_new_boot() {
+  abandon_orphans();
+  const workload::Shape shape = rules_.shape;
+  rules_ = first_rules_;
+  rules_.shape = shape;
+}
+
+Effect Model::raise_error() {
+  if (rules_.errors != workload::Errors::kContinue) abandon_orphans();
+  start_new_mount();
   return {outcome_of_error(rules_.errors, true), step_};
 }
 
@@ -81,8 +96,12 @@ std::optional<Effect> Model::apply_to_any_volume(const workload::Operation& oper
           std::ranges::count_if(ledger_.records(),
                                 [](const auto& each) { return !each.second.gone_at; }),
           ledger_.snapshots().size())};
+    case Kind::kPowerCut:
+      // Only a generator gets here, and it cannot know what will be lost.
+      start_new_boot();
+      return Effect{};
     case Kind::kFailWrite:
-
+    case Kind::kFailIo:
     case Kind::kListSegments:
     case Kind::kClock:
       return Effect{};

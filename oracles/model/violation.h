@@ -7,10 +7,21 @@
 
 namespace nilsim::model {
 
-enum class Invariant { kResult, kMount, kAtomicity, kDurability, kSnapshot, kCleaning, kStructure };
+enum class Invariant {
+  kResult,
+  kMount,
+  kAtomicity,
+  kDurability,
+  kSnapshot,
+  kCleaning,
+  kStructure,
+  kIdempotence,
+  kProgress
+};
 
-constexpr std::array<std::string_view, 7> kInvariantNames{
-    "result", "mount", "atomicity", "durability", "snapshot", "cleaning", "structure"};
+constexpr std::array<std::string_view, 9> kInvariantNames{"result",     "mount",       "atomicity",
+                                                          "durability", "snapshot",    "cleaning",
+                                                          "structure",  "idempotence", "progress"};
 
 constexpr std::string_view name_of(Invariant invariant) {
   return kInvariantNames.at(static_cast<size_t>(invariant));

@@ -19,8 +19,8 @@ constexpr uint64_t kRoomBlocks = 12'000;
 
 bool linux_has_call(Kind kind) {
   using enum workload::Kind;
-  constexpr std::array kWithout{kClean,      kCleanSegment, kListSegments,
-                                kRaiseError, kFailWrite,    kClock};
+  constexpr std::array kWithout{kClean,     kCleanSegment, kListSegments, kRaiseError,
+                                kFailWrite, kClock,        kFailIo,       kPowerCut};
   return std::ranges::count(kWithout, kind) == 0;
 }
 

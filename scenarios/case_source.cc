@@ -1,0 +1,136 @@
+#include "scenarios/case_source.h"
+
+#include <fmt/core.h>
+
+#include "scenarios/start_image.h"
+#include "workloads/jlang.h"
+
+namespace nilsim::scenario {
+namespace {
+
+using simdisk::Faults;
+using workload::Random;
+using workload::Stream;
+
+// Enough to hold all that the workload writes, with a few blocks of metadata for each operation.
+uint64_t room_for(const workload::Workload& operations) {
+  uint64_t bytes = 0;
+  for (const workload::Operation& each : operations) {
+    bytes += 8192 + (each.kind == workload::Kind::kWrite ? each.length : 0);
+  }
+  return bytes;
+}
+
+Faults draw_faults(Random& random) {
+  return {.reorder = !random.one_in(8),
+          .tear = !random.one_in(4),
+          .eio = random.one_in(2),
+          .clock = random.one_in(3),
+          .rot = random.one_in(8),
+          .lost = random.one_in(8),
+          .misdirect = random.one_in(8),
+          .lying_flush = random.one_in(8)};
+}
+
+workload::Hazards hazards_of(Faults faults) {
+  return {faults.crash || faults.reorder, faults.reorder, faults.tear, faults.eio, faults.clock};
+}
+
+}  // namespace
+
+Result<CaseSource> CaseSource::open(const CampaignOptions& options) {
+  const bool is_given = options.exhaustive || !options.workloads.empty();
+  if (options.exhaustive && !options.workloads.empty())
+    return fail(EINVAL, "choose either workload files or an exhaustive search");
+  if (is_given && (options.length || !options.profile.empty()))
+    return fail(EINVAL, "a profile or a length applies only to generated workloads");
+  if (options.exhaustive &&
+      (*options.exhaustive == 0 || *options.exhaustive > workload::kMostExhaustiveOperations))
+    return fail(EINVAL, fmt::format("an exhaustive search takes 1 to {} operations",
+                                    workload::kMostExhaustiveOperations));
+  CaseSource source(options);
+  TRY(source.load_inputs());
+  return source;
+}
+
+Result<> CaseSource::load_inputs() {
+  if (!options_->profile.empty()) {
+    const auto found = workload::find_profile(options_->profile);
+    if (!found) return fail(EINVAL, found.error());
+    profile_ = *found;
+  }
+  if (options_->image) image_ = TRY(StartImage::load(*options_->image));
+  for (const std::filesystem::path& path : options_->workloads) {
+    auto imported = workload::import_workload(path);
+    if (!imported) return fail(EINVAL, imported.error());
+    if (imported->skip_reason.empty()) {
+      files_.push_back({0, std::move(imported->operations), path});
+    } else {
+      skip_reasons_.push_back(imported->skip_reason);
+    }
+  }
+  return {};
+}
+
+std::optional<CaseSource::Ticket> CaseSource::next() {
+  if (!options_->workloads.empty() && files_.empty()) return std::nullopt;
+  for (; seeds_done_ < options_->seeds; ++seeds_done_) {
+    const uint64_t seed = options_->first_seed + seeds_done_;
+    if (options_->exhaustive) {
+      if (!exhaustive_) exhaustive_.emplace(*options_->exhaustive);
+      if (auto operations = exhaustive_->next()) return Ticket{seed, std::move(operations)};
+      exhaustive_.reset();
+    } else if (files_.empty()) {
+      ++seeds_done_;
+      return Ticket{seed};
+    } else if (next_file_ < files_.size()) {
+      const Ticket& file = files_[next_file_++];
+      return Ticket{seed, file.given, file.file};
+    } else {
+      next_file_ = 0;
+    }
+  }
+  return std::nullopt;
+}
+
+Result<Case> CaseSource::make(const Ticket& ticket) const {
+  Case made = TRY(ticket.given ? wrap(ticket) : generate(ticket.seed));
+  made.setup.mount.bug = options_->bug;
+  return made;
+}
+
+Result<Case> CaseSource::generate(uint64_t seed) const {
+  Random swarm(seed, Stream::kSwarm);
+  const Faults drawn = draw_faults(swarm);
+  const workload::Profile& profile = profile_ ? *profile_ : workload::draw_profile(swarm);
+  const Faults faults = options_->faults.value_or(profile.is_yardstick ? Faults() : drawn);
+
+  Choices choices = options_->choices;
+  // A profile's volume is a whole, so it gives way to any choice of the user's.
+  if (!choices.block_size && !choices.blocks_per_segment && !choices.size_bytes)
+    choices = {profile.block_size, profile.blocks_per_segment, profile.size_bytes, choices.mount};
+  Setup setup = Setup::draw(seed, choices, image_);
+  if (profile.is_yardstick) setup.make_plain(choices.mount);
+  TRY(setup.check());
+
+  Random random(seed, Stream::kWorkload);
+  workload::Style style = profile.style(random, setup.rules().shape, hazards_of(faults));
+  style.length = options_->length.value_or(style.length);
+  style.prologue.resize(std::min<size_t>(style.prologue.size(), style.length));
+  return Case{setup, model::generate(random, style, setup.rules(), setup.origin()), faults, seed};
+}
+
+Result<Case> CaseSource::wrap(const Ticket& ticket) const {
+  Choices choices = options_->choices;
+  // So short a workload leaves the cleaner something to do only in short segments.
+  if (options_->exhaustive && !choices.blocks_per_segment) choices.blocks_per_segment = 16;
+  Case made{Setup::draw(ticket.seed, choices, image_, room_for(*ticket.given)), *ticket.given,
+            options_->faults.value_or(Faults()), ticket.seed};
+  if (options_->exhaustive) made.setup.make_plain(choices.mount);
+  TRY(made.setup.check());
+  Random random(ticket.seed + simdisk::hash_pair(0, made.operations.size()), Stream::kSwarm);
+  add_hazards(made.operations, random, hazards_of(made.faults));
+  return made;
+}
+
+}  // namespace nilsim::scenario

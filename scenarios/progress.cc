@@ -1,0 +1,111 @@
+#include "scenarios/progress.h"
+
+#include <sys/stat.h>
+
+#include <ranges>
+
+#include <fmt/core.h>
+
+#include "scenarios/checks.h"
+#include "scenarios/images/tree_walk.h"
+
+namespace nilsim::scenario {
+namespace {
+
+using model::Invariant;
+using model::Violation;
+
+// Both superblocks may lag, and a clean volume's last two segments are searched for old logs.
+constexpr uint64_t kSegmentsReadByRecovery = 10;
+constexpr uint64_t kMetadataBlocks = 48;
+
+// The segment being written, the next, and one that the last pass left part full.
+constexpr uint64_t kSegmentsInUseWhenEmpty = 3;
+constexpr int kCleaningRounds = 4;
+
+Result<> drop_snapshots(Volume& volume) {
+  const std::vector<CheckpointInfo> checkpoints = TRY(volume.checkpoints());
+  for (const CheckpointInfo& each : checkpoints) {
+    if (!each.is_snapshot) continue;
+    // The latest checkpoint cannot be unpinned.
+    if (each.number == volume.latest_checkpoint()) TRY(volume.clean(1));
+    TRY(volume.set_snapshot(each.number, false));
+  }
+  return {};
+}
+
+Result<> delete_all(Volume& volume) {
+  std::vector<std::pair<std::string, FileStatus>> files;
+  TRY(images::walk(volume.tree(), Tree::root(), "/",
+                   [&](const std::string& path, const FileStatus& status) {
+                     files.emplace_back(path, status);
+                     return Result<>();
+                   }));
+  for (const auto& [path, status] : files) {
+    if ((status.flags & model::kLockingFlags) != 0) TRY(volume.set_flags(status.inode, 0));
+  }
+  for (const auto& [path, status] : files | std::views::drop(1) | std::views::reverse)
+    TRY(S_ISDIR(status.mode) ? volume.rmdir(path) : volume.unlink(path));
+  return {};
+}
+
+Result<uint64_t> segments_in_use(const Volume& volume) {
+  const std::vector<SegmentInfo> segments = TRY(volume.segments());
+  return std::ranges::count_if(
+      segments, [](const SegmentInfo& each) { return each.is_dirty && !each.is_bad; });
+}
+
+Result<uint64_t> segments_left_after_emptying(const Execution& execution, uint64_t goal) {
+  simdisk::Overlay disk = simdisk::Overlay::on(execution.disk());
+  const simdisk::SimClock clock(execution.now());
+  Volume volume = TRY(Volume::mount(disk, clock, {.bug = execution.setup().mount.bug}));
+  TRY(drop_snapshots(volume));
+  TRY(delete_all(volume));
+  for (int round = 0; round < kCleaningRounds && TRY(segments_in_use(volume)) > goal; ++round)
+    TRY(volume.clean(execution.model().rules().shape.segments));
+  return segments_in_use(volume);
+}
+
+}  // namespace
+
+std::optional<Violation> check_recovery_reads(const Execution& execution, size_t event,
+                                              uint64_t read_blocks, uint64_t salvaged_blocks) {
+  const std::optional<uint64_t> recent = execution.recent_blocks(event);
+  if (!recent) return std::nullopt;
+  const uint64_t most =
+      kSegmentsReadByRecovery * execution.model().rules().shape.blocks_per_segment +
+      kMetadataBlocks + 2 * *recent + 4 * salvaged_blocks;
+  if (read_blocks <= most) return std::nullopt;
+  return Violation{Invariant::kProgress,
+                   "recovery reads far more than was written lately",
+                   {fmt::format("at most {} reads", most)},
+                   {fmt::format("{} reads", read_blocks)}};
+}
+
+std::optional<Violation> check_space_returns(const Execution& execution) {
+  if (execution.setup().image) return std::nullopt;
+  const workload::Shape& shape = execution.model().rules().shape;
+  constexpr uint64_t kUsageBytes = 16;
+  const uint64_t kept_blocks =
+      kMetadataBlocks +
+      2 * (shape.segments * kUsageBytes / shape.block_size + execution.model().unlisted_blocks());
+  const uint64_t most = kSegmentsInUseWhenEmpty + divide_up(kept_blocks, shape.blocks_per_segment);
+  Result<uint64_t> left;
+  try {
+    left = segments_left_after_emptying(execution, most);
+  } catch (const std::logic_error& error) {
+    left = fail(EIO, fmt::format("{}: {}", kInternalCheckFailed, error.what()));
+  }
+  if (!left)
+    return Violation{Invariant::kProgress,
+                     "the volume cannot be emptied",
+                     {"no error"},
+                     {left.error().describe()}};
+  if (*left <= most) return std::nullopt;
+  return Violation{Invariant::kProgress,
+                   "cleaning does not return the space after everything is deleted",
+                   {fmt::format("at most {} segments in use", most)},
+                   {fmt::format("{} segments in use", *left)}};
+}
+
+}  // namespace nilsim::scenario

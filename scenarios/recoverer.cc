@@ -1,0 +1,86 @@
+#include "scenarios/recoverer.h"
+
+#include <stdexcept>
+
+#include "scenarios/checks.h"
+
+namespace nilsim::scenario {
+namespace {
+
+class MeteredDisk final : public simdisk::Overlay {
+ public:
+  explicit MeteredDisk(Overlay& base) : Overlay(Overlay::on(base)) {}
+
+  Result<Block> read(uint64_t offset, size_t length) override {
+    reads_before_write += has_written_ ? 0 : 1;
+    return Overlay::read(offset, length);
+  }
+
+  Result<> write(uint64_t offset, std::span<const Block> blocks, Durability durability) override {
+    has_written_ = true;
+    return Overlay::write(offset, blocks, durability);
+  }
+
+  uint64_t reads_before_write = 0;
+
+ private:
+  bool has_written_ = false;
+};
+
+}  // namespace
+
+Recoverer::Recoverer(const Execution& execution, simdisk::CrashStates& states,
+                     int64_t downtime_seconds, bool reuse)
+    : clock_({execution.now().seconds + downtime_seconds}),
+      options_(with_change(execution.setup().mount, {.read_only = false})),
+      observer_(reuse),
+      observations_(states, reuse),
+      rolled_forward_trees_(states, reuse),
+      committed_trees_(states, reuse) {
+  // A mark that no operation asked for stays, for the checker to find.
+  options_.clear_error_mark = execution.has_raised_error();
+  // With a small cache, the count of reads would say more about the cache than about recovery.
+  options_.cache_blocks = MountOptions().cache_blocks;
+
+  options_.marks = &marks_;
+}
+
+Result<uint64_t> Recoverer::read_only_digest(simdisk::Overlay& crashed, bool no_recovery) {
+  return (no_recovery ? committed_trees_ : rolled_forward_trees_)
+      .get(crashed, [&](BlockDevice& disk) -> Result<uint64_t> {
+        const Volume volume =
+            TRY(Volume::mount(disk, clock_, {.read_only = true, .no_recovery = no_recovery}));
+        return observer_.digest(volume.tree());
+      });
+}
+
+Result<Recovery> Recoverer::recover(simdisk::Overlay& crashed) {
+  try {
+    MeteredDisk disk(crashed);
+    Volume volume = TRY(mount(disk));
+    TRY(volume.unmount());
+    const RecoveryReport& report = volume.recovery();
+    Recovery recovery{raw(report.checkpoint), TRY(volume.status()).cleaned_segments > 0,
+                      disk.reads_before_write, report.salvaged_blocks};
+    recovery.observation = TRY(observations_.get(disk, [&](BlockDevice& recovered) {
+      return observer_.observe(recovered).map(
+          [](Observation&& seen) { return std::make_shared<const Observation>(std::move(seen)); });
+    }));
+    if (report.salvaged_blocks > 0) {
+      recovery.read_only_trees = {TRY(read_only_digest(crashed, false)),
+                                  TRY(read_only_digest(crashed, true))};
+    }
+    return recovery;
+  } catch (const std::logic_error& error) {
+    return fail(EIO, std::string(kInternalCheckFailed) + ": " + error.what());
+  }
+}
+
+Result<simdisk::Trace> Recoverer::trace(simdisk::Overlay& crashed) {
+  simdisk::SimDisk disk(simdisk::Overlay::on(crashed));
+  disk.set_write_through(!options_.barrier);
+  TRY(mount(disk));
+  return disk.trace();
+}
+
+}  // namespace nilsim::scenario

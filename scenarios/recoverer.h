@@ -1,0 +1,52 @@
+#pragma once
+
+#include "scenarios/execution.h"
+#include "scenarios/memos.h"
+#include "scenarios/observation.h"
+
+namespace nilsim::scenario {
+
+// What came of mounting a crashed disk.
+struct Recovery {
+  uint64_t checkpoint = 0;  // the latest that survived; any above it are recovery's own
+  bool has_cleaned = false;
+  uint64_t read_blocks = 0;  // before it wrote any
+  uint64_t salvaged_blocks = 0;
+  std::shared_ptr<const Observation> observation{};
+
+  // Where roll-forward makes a difference: the trees of read-only mounts with and without it.
+  std::optional<std::pair<uint64_t, uint64_t>> read_only_trees{};
+};
+
+// Runs the engine's recovery on disks that are stacked on the durable image of `states`, and never
+// changes them.
+class Recoverer {
+ public:
+  Recoverer(const Execution& execution, simdisk::CrashStates& states, int64_t downtime_seconds,
+            bool reuse);
+
+  // The result is read back from the disk by a second mount, so it must also be whole there.
+  Result<Recovery> recover(simdisk::Overlay& crashed);
+
+  // What recovery sends to the disk.
+  Result<simdisk::Trace> trace(simdisk::Overlay& crashed);
+
+  // For a closer look than digests allow.
+  Result<Volume> mount(BlockDevice& disk) const { return Volume::mount(disk, clock_, options_); }
+
+  int64_t now_seconds() const { return clock_.now().seconds; }
+  const MarkCounts& marks() const { return marks_; }
+
+ private:
+  Result<uint64_t> read_only_digest(simdisk::Overlay& crashed, bool no_recovery);
+
+  simdisk::SimClock clock_;
+  MountOptions options_;
+  MarkCounts marks_{};
+  Observer observer_;
+  Memos<std::shared_ptr<const Observation>> observations_;
+  Memos<uint64_t> rolled_forward_trees_;
+  Memos<uint64_t> committed_trees_;
+};
+
+}  // namespace nilsim::scenario
