@@ -3,7 +3,7 @@ nilsim_library(linux_wire SOURCES sparse_file.cc USES nilsim::model)
 # The first and only program in the guest.
 add_executable(nilsim-guest-agent
   agent/cleaner.cc agent/daemon.cc agent/driver.cc agent/file_calls.cc agent/linux_target.cc
-  agent/main.cc agent/start_up.cc agent/system.cc agent/tree_reader.cc)
+  agent/main.cc agent/start_up.cc agent/system.cc agent/timed_rounds.cc agent/tree_reader.cc)
 target_link_libraries(nilsim-guest-agent PRIVATE nilsim::linux_wire fmt::fmt)
 
 nilsim_library(linux_oracle

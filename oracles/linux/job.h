@@ -26,6 +26,9 @@ using Step = std::variant<workload::Operation, Look, Clean>;
 struct Job {
   std::vector<Step> steps{};
   workload::MountChange options{};
+
+  // Before all that, it times this many rounds of mounting, reading every file and unmounting.
+  uint64_t timed_rounds = 0;
 };
 
 // The guest sets its clock before each operation, so far apart that a timestamp tells which
@@ -70,6 +73,15 @@ struct Cleaning {
   bool was_stopped_short = false;
 };
 
+// Sums over a job's timed rounds.
+struct Timing {
+  double seconds = 0;
+  uint64_t files = 0;
+  uint64_t file_bytes = 0;
+  uint64_t contents = 0;      // of each file's model::Entry::contents
+  uint64_t device_bytes = 0;  // read from the device, and so not from a cache above it
+};
+
 struct LogLine {
   int priority = 0;  // as in syslog: 0 is the gravest
   std::string text{};
@@ -80,6 +92,7 @@ struct JobResult {
   std::vector<Answer> answers{};
   std::vector<View> views{};
   Cleaning cleaning{};
+  Timing timing{};
   std::vector<LogLine> kernel_log{};
 };
 

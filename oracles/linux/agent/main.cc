@@ -12,6 +12,7 @@
 #include "oracles/linux/agent/daemon.h"
 #include "oracles/linux/agent/linux_target.h"
 #include "oracles/linux/agent/start_up.h"
+#include "oracles/linux/agent/timed_rounds.h"
 #include "oracles/linux/sparse_file.h"
 #include "oracles/linux/wire.h"
 
@@ -37,6 +38,7 @@ std::vector<LogLine> read_kernel_log(const Descriptor& log) {
 
 void run_job(const Job& job, const std::string& image, JobResult& result) {
   const LoopDevice device(image);
+  if (job.timed_rounds > 0) result.timing = time_rounds(device.path(), job.timed_rounds);
   LinuxTarget target(device.path(), job.options);
   Cleaner cleaner(device.path(), target.mount());
   for (const Step& step : job.steps) {
