@@ -1,5 +1,10 @@
 find_package(benchmark REQUIRED)
 
-add_executable(nilsim_bench checker_bench.cc directory_bench.cc main.cc open_bench.cc support.cc)
+nilsim_library(small_volume SOURCES small_volume.cc USES nilsim::engine nilsim::simdisk)
+
+add_executable(nilsim_bench
+  checker_bench.cc checksum_bench.cc crash_state_bench.cc directory_bench.cc log_write_bench.cc
+  main.cc map_bench.cc open_bench.cc recovery_bench.cc support.cc)
 target_link_libraries(nilsim_bench
-  PRIVATE nilsim::checker nilsim::images benchmark::benchmark fmt::fmt)
+  PRIVATE nilsim::checker nilsim::images nilsim::scenarios nilsim::small_volume
+          benchmark::benchmark fmt::fmt)

@@ -79,4 +79,8 @@ void repeated(benchmark::internal::Benchmark* benchmark) {
   benchmark->Repetitions(3)->MinTime(0.2)->Unit(benchmark::kMillisecond);
 }
 
+void repeated_briefly(benchmark::internal::Benchmark* benchmark) {
+  benchmark->Repetitions(3)->MinTime(0.1)->Unit(benchmark::kMicrosecond);
+}
+
 }  // namespace nilsim::bench

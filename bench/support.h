@@ -36,4 +36,7 @@ uint64_t peak_resident_bytes();
 // Repeats each measurement, so that main() can take the one that was least disturbed.
 void repeated(benchmark::internal::Benchmark* benchmark);
 
+// The same for work that is too short to show in milliseconds.
+void repeated_briefly(benchmark::internal::Benchmark* benchmark);
+
 }  // namespace nilsim::bench
