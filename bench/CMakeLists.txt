@@ -8,3 +8,7 @@ add_executable(nilsim_bench
 target_link_libraries(nilsim_bench
   PRIVATE nilsim::checker nilsim::images nilsim::scenarios nilsim::small_volume
           benchmark::benchmark fmt::fmt)
+
+add_executable(nilsim_speed baseline.cc speed.cc speed_main.cc timed_campaign.cc)
+target_link_libraries(nilsim_speed
+  PRIVATE nilsim::linux_oracle nilsim::scenarios nilsim::small_volume fmt::fmt)
