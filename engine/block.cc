@@ -16,12 +16,21 @@ Block Block::part(size_t offset, size_t length) const {
   Block part;
   part.data_ = {data_, data_.get() + offset};
   part.size_ = length;
+  part.is_part_ = true;
   return part;
+}
+
+Block Block::with_notes() const {
+  Block noted = *this;
+  noted.has_notes_ = size_ != 0 && !is_part_;
+  return noted;
 }
 
 BlockBuffer::BlockBuffer(size_t size) {
   // NOLINTNEXTLINE(modernize-avoid-c-arrays)
-  block_.data_ = std::make_shared_for_overwrite<std::byte[]>(size);
+  const auto storage = std::make_shared_for_overwrite<std::byte[]>(Block::kNotesBytes + size);
+  new (storage.get()) BlockNotes{};
+  block_.data_ = {storage, storage.get() + Block::kNotesBytes};
   block_.size_ = size;
 }
 

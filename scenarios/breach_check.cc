@@ -42,7 +42,7 @@ bool scrub_passes(BlockDevice& disk) {
 // The first thing that a reader gets wrong, if any.
 Result<> read_checkpoints(const model::Ledger& ledger, BlockDevice& disk, const Clock& clock) {
   const Volume volume = TRY(Volume::mount(disk, clock, {.read_only = true, .no_recovery = true}));
-  CheckpointReader reader(true);
+  CheckpointReader reader;
   const std::vector<CheckpointInfo> listed = TRY(volume.checkpoints());
   for (const CheckpointInfo& each : listed) {
     const uint64_t digest = TRY(reader.digest(TRY(volume.open_checkpoint(each.number))));

@@ -39,7 +39,9 @@ CrashJudge::CrashJudge(const Execution& execution, const JudgeOptions& options)
     : execution_(execution),
       options_(options),
       states_(simdisk::Overlay::on(execution.base()), execution.disk().trace()),
-      recoverer_(execution, states_, options.downtime_seconds, options.reuse) {}
+      recoverer_(execution, states_, options.downtime_seconds, options.reuse) {
+  states_.keep_notes(options.reuse);
+}
 
 Totals CrashJudge::totals() const {
   Totals totals = totals_;
@@ -85,6 +87,7 @@ Result<CrashJudge::Verdict> CrashJudge::crash_recovery(simdisk::CrashState& stat
                                                        const Recovery& first) {
   const simdisk::Trace trace = TRY(recoverer_.trace(state.disk));
   simdisk::CrashStates inner_states(simdisk::Overlay::on(state.disk), trace);
+  inner_states.keep_notes(options_.reuse);
   const uint64_t earlier_states = totals_.crash_states;
   Result<Verdict> verdict = std::nullopt;
   for_each_crash_plan(trace, options_.faults, state.fingerprint, [&](const CrashPlan& plan) {

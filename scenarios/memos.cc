@@ -10,6 +10,7 @@ ReadSet::ReadSet(simdisk::Overlay& disk, simdisk::CrashStates& states)
       size_bytes_(disk.size_bytes()),
       settled_(states.settled_events()) {
   disk.list_units_above(states.durable(), suspects_);
+  reads_.reserve(200);
 }
 
 Result<Block> ReadSet::read(uint64_t offset, size_t length) {

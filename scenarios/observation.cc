@@ -37,13 +37,9 @@ Result<Tree> mount_alone(BlockDevice& device, CheckpointNumber snapshot) {
 
 }  // namespace
 
-Result<uint64_t> Observer::digest(const Tree& tree) {
-  return CheckpointReader(reuse_).digest(tree);
-}
-
-Result<Observation> Observer::observe(BlockDevice& device) {
+Result<Observation> observe(BlockDevice& device) {
   const Volume volume = TRY(Volume::mount(device, kStopped, {.read_only = true}));
-  CheckpointReader reader(true);
+  CheckpointReader reader;
   Observation observation{reader.digest(volume.tree()), TRY(volume.status()).segments};
   observation.size = reader.size();
   const std::vector<CheckpointInfo> listed = TRY(volume.checkpoints());

@@ -25,17 +25,7 @@ struct Observation {
 // this many entries have been seen, which only a large starting image reaches.
 constexpr uint64_t kCheckpointEntryBudget = 50'000;
 
-// Mounts disks read-only and reads all of them.
-class Observer {
- public:
-  // With `reuse`, a block that it has seen before is not hashed again.
-  explicit Observer(bool reuse) : reuse_(reuse) {}
-
-  Result<Observation> observe(BlockDevice& device);
-  Result<uint64_t> digest(const Tree& tree);
-
- private:
-  bool reuse_;
-};
+// Mounts the disk read-only and reads all of it.
+Result<Observation> observe(BlockDevice& device);
 
 }  // namespace nilsim::scenario

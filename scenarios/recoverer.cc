@@ -33,10 +33,8 @@ Recoverer::Recoverer(const Execution& execution, simdisk::CrashStates& states,
                      int64_t downtime_seconds, bool reuse)
     : clock_({execution.now().seconds + downtime_seconds}),
       options_(with_change(execution.setup().mount, {.read_only = false})),
-      observer_(reuse),
-      observations_(states, reuse),
-      rolled_forward_trees_(states, reuse),
-      committed_trees_(states, reuse) {
+
+      observations_(states, reuse) {
   // A mark that no operation asked for stays, for the checker to find.
   options_.clear_error_mark = execution.has_raised_error();
   // With a small cache, the count of reads would say more about the cache than about recovery.
@@ -46,12 +44,12 @@ Recoverer::Recoverer(const Execution& execution, simdisk::CrashStates& states,
 }
 
 Result<uint64_t> Recoverer::read_only_digest(simdisk::Overlay& crashed, bool no_recovery) {
-  return (no_recovery ? committed_trees_ : rolled_forward_trees_)
-      .get(crashed, [&](BlockDevice& disk) -> Result<uint64_t> {
-        const Volume volume =
-            TRY(Volume::mount(disk, clock_, {.read_only = true, .no_recovery = no_recovery}));
-        return observer_.digest(volume.tree());
-      });
+  simdisk::SimDisk disk(simdisk::Overlay::on(crashed));
+  const Volume volume = TRY(Volume::mount(
+      disk, clock_, {.read_only = true, .no_recovery = no_recovery, .bug = options_.bug}));
+  const model::Listing listing = TRY(read_listing(volume.tree(), model::Detail::kHashes));
+  if (!disk.trace().events.empty()) return fail(EROFS, "a read-only mount wrote to its disk");
+  return model::digest(listing);
 }
 
 Result<Recovery> Recoverer::recover(simdisk::Overlay& crashed) {
@@ -63,7 +61,7 @@ Result<Recovery> Recoverer::recover(simdisk::Overlay& crashed) {
     Recovery recovery{raw(report.checkpoint), TRY(volume.status()).cleaned_segments > 0,
                       disk.reads_before_write, report.salvaged_blocks};
     recovery.observation = TRY(observations_.get(disk, [&](BlockDevice& recovered) {
-      return observer_.observe(recovered).map(
+      return observe(recovered).map(
           [](Observation&& seen) { return std::make_shared<const Observation>(std::move(seen)); });
     }));
     if (report.salvaged_blocks > 0) {

@@ -43,10 +43,8 @@ class Recoverer {
   simdisk::SimClock clock_;
   MountOptions options_;
   MarkCounts marks_{};
-  Observer observer_;
+
   Memos<std::shared_ptr<const Observation>> observations_;
-  Memos<uint64_t> rolled_forward_trees_;
-  Memos<uint64_t> committed_trees_;
 };
 
 }  // namespace nilsim::scenario

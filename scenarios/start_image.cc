@@ -77,7 +77,7 @@ Result<> StartImage::read() {
   origin_.state->digest();
 
   // Damage that is there already is bad input, not a finding.
-  const Observation observation = TRY(Observer(true).observe(device()));
+  const Observation observation = TRY(observe(device()));
   if (!observation.structure_errors.empty()) {
     return damage("it is damaged already, as 'nilsim image check' shows: " +
                   observation.structure_errors.front());

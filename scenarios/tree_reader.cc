@@ -8,11 +8,20 @@ namespace nilsim::scenario {
 namespace {
 
 using model::Entry;
+using model::kChunkBytes;
 
 Result<> hash_contents(const Tree& tree, InodeNumber file, Entry& entry) {
-  return images::walk_data(tree, file, [&](uint64_t offset, Bytes bytes) {
-    model::add_contents(entry, offset, bytes);
-    return Result<>();
+  return tree.for_each_block(file, [&](uint64_t offset, const Block& block, size_t length) {
+    BlockNotes* const notes = block.notes();
+    const size_t whole_chunks = notes ? std::min(length / kChunkBytes, notes->hashes.size()) : 0;
+    if (whole_chunks > 0 && !std::exchange(notes->has_hashes, true)) {
+      for (size_t i = 0; i < std::min(block.size() / kChunkBytes, notes->hashes.size()); ++i)
+        notes->hashes[i] = model::hash_chunk(block.bytes().subspan(i * kChunkBytes, kChunkBytes));
+    }
+    for (size_t i = 0; i < whole_chunks; ++i)
+      model::add_chunk(entry, {offset / kChunkBytes + i, notes->hashes[i]});
+    const size_t done = whole_chunks * kChunkBytes;
+    model::add_contents(entry, offset + done, block.bytes().subspan(done, length - done));
   });
 }
 
@@ -20,11 +29,12 @@ Result<> hash_contents(const Tree& tree, InodeNumber file, Entry& entry) {
 template <class ReadFile>
 Result<model::Listing> list(const Tree& tree, const ReadFile& read_file) {
   model::Listing listing;
+  listing.reserve(16);
   TRY(images::walk(tree, Tree::root(), "/",
                    [&](const std::string& path, const FileStatus& file) -> Result<> {
                      Entry& entry = listing.emplace_back(Entry{path, attributes_of(file)});
                      if (S_ISLNK(file.mode)) entry.target = TRY(tree.readlink(file.inode));
-                     return S_ISREG(file.mode) ? read_file(file.inode, entry) : Result<>();
+                     return S_ISREG(file.mode) ? read_file(file, entry) : Result<>();
                    }));
   return listing;
 }
@@ -45,25 +55,32 @@ model::Attributes attributes_of(const FileStatus& status) {
 }
 
 Result<model::Listing> read_listing(const Tree& tree, model::Detail detail) {
-  return list(tree, [&](InodeNumber file, Entry& entry) {
+  return list(tree, [&](const FileStatus& file, Entry& entry) {
     if (detail == model::Detail::kChunks) entry.chunks.emplace();
-    return hash_contents(tree, file, entry);
+    return hash_contents(tree, file.inode, entry);
   });
 }
 
 Result<uint64_t> CheckpointReader::digest(const Tree& tree) {
-  const model::Listing listing = TRY(list(tree, [&](InodeNumber file, Entry& entry) -> Result<> {
-    std::string key = TRY(tree.contents_key(file));
-    if (const auto known = hash_by_key_.find(key); known != hash_by_key_.end()) {
-      entry.contents = known->second;
-      return {};
-    }
-    TRY(hash_contents(tree, file, entry));
-    if (reuse_) hash_by_key_.emplace(std::move(key), entry.contents);
-    return {};
-  }));
+  std::string tree_key = tree.tree_key();
+  if (const auto known = digest_by_key_.find(tree_key); known != digest_by_key_.end())
+    return known->second;
+  size_ = {};
+  const model::Listing listing =
+      TRY(list(tree, [&](const FileStatus& file, Entry& entry) -> Result<> {
+        ++size_.files;
+        size_.data_bytes += std::min(file.size, file.sectors * 512);
+        std::string key = TRY(tree.contents_key(file.inode));
+        if (const auto known = hash_by_key_.find(key); known != hash_by_key_.end()) {
+          entry.contents = known->second;
+          return {};
+        }
+        TRY(hash_contents(tree, file.inode, entry));
+        hash_by_key_.emplace(std::move(key), entry.contents);
+        return {};
+      }));
   entries_read_ += listing.size();
-  return model::digest(listing);
+  return digest_by_key_[std::move(tree_key)] = model::digest(listing);
 }
 
 }  // namespace nilsim::scenario

@@ -17,21 +17,25 @@ struct TreeSize {
   uint64_t data_bytes = 0;  // without holes
 };
 
-// Does the same for several checkpoints of one volume that does not change meanwhile.
+// Does the same for several checkpoints of one volume that does not change meanwhile. A file
+// or a whole tree that they share is read once.
 class CheckpointReader {
  public:
-  // With `reuse`, a file that checkpoints share is read once.
-  explicit CheckpointReader(bool reuse) : reuse_(reuse) {}
-
   Result<uint64_t> digest(const Tree& tree);
   uint64_t entries_read() const { return entries_read_; }
+
+  // Of the last tree that was new to it.
   const TreeSize& size() const { return size_; }
 
  private:
-  bool reuse_;
   uint64_t entries_read_ = 0;
   TreeSize size_;
-  boost::unordered_flat_map<std::string, uint64_t> hash_by_key_;
+
+  struct HashKey {
+    size_t operator()(const std::string& key) const { return std::hash<std::string>()(key); }
+  };
+  boost::unordered_flat_map<std::string, uint64_t, HashKey> hash_by_key_;
+  boost::unordered_flat_map<std::string, uint64_t, HashKey> digest_by_key_;
 };
 
 }  // namespace nilsim::scenario

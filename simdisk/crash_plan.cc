@@ -13,6 +13,7 @@ constexpr size_t kSmallSector = 512;
 constexpr size_t kLargeSector = 4096;
 constexpr int kSampledSubsets = 32;
 constexpr int kSampledMixtures = 4;
+constexpr size_t kTornBlocks = 16;
 
 size_t sectors_in(const Trace& trace, size_t event, size_t sector_bytes) {
   return trace.events[event].units.size() * trace.unit_bytes / sector_bytes;
@@ -114,7 +115,27 @@ class Planner {
     return loss;
   }
 
+  // A device may take the blocks of one request in any order, so they get what whole writes get:
+  // each one dropped, and each prefix. Of a long request, a sample that includes both ends does.
+  void tear_between_blocks() {
+    const size_t blocks = trace_.events[moment_].units.size();
+    const size_t sector_bytes = trace_.unit_bytes >= kLargeSector ? kLargeSector : kSmallSector;
+    const auto sectors = static_cast<ptrdiff_t>(trace_.unit_bytes / sector_bytes);
+    for (size_t i = 0; blocks > 1 && i < std::min(blocks, kTornBlocks); ++i) {
+      size_t block = i;
+      if (blocks > kTornBlocks && i > 0) block = i + 1 == kTornBlocks ? blocks - 1 : below(blocks);
+      for (const size_t end : {block + 1, blocks}) {
+        Loss loss{moment_, sector_bytes, std::vector<bool>(blocks * sectors, true)};
+        std::fill(loss.kept_sectors.begin() + static_cast<ptrdiff_t>(block) * sectors,
+                  loss.kept_sectors.begin() + static_cast<ptrdiff_t>(end) * sectors, false);
+        if (end - block < blocks) offer({std::move(loss)});
+      }
+    }
+  }
+
   void tear_write_in_flight() {
+    tear_between_blocks();
+
     Loss no_first = whole(moment_);
     no_first.kept_sectors.front() = false;
     offer({no_first});

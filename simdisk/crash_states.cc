@@ -1,6 +1,9 @@
 #include "simdisk/crash_states.h"
 
 #include <algorithm>
+#include <cstring>
+
+#include <boost/endian/conversion.hpp>
 
 namespace nilsim::simdisk {
 namespace {
@@ -20,13 +23,13 @@ Result<Block> torn_unit(Overlay& disk, const Event& event, size_t index, const L
     const MutableBytes target = mixed.bytes().subspan(i * loss.sector_bytes, loss.sector_bytes);
     if (loss.garbage_sector == first + i) {
       uint64_t noise = event.unit_hashes[index];
-      for (size_t at = 0; at < target.size(); ++at) {
-        if (at % 8 == 0) noise = hash_pair(noise, at);
-        target[at] = static_cast<std::byte>(noise >> (at % 8 * 8));
+      for (size_t at = 0; at < target.size(); at += sizeof(noise)) {
+        noise = noise * 6364136223846793005U + 1442695040888963407U;
+        boost::endian::store_little_u64(reinterpret_cast<unsigned char*>(&target[at]),
+                                        noise ^ (noise >> 32U));
       }
     } else if (loss.kept_sectors[first + i]) {
-      std::ranges::copy(event.units[index].bytes().subspan(i * loss.sector_bytes, target.size()),
-                        target.begin());
+      std::memcpy(target.data(), &event.units[index].bytes()[i * loss.sector_bytes], target.size());
     }
   }
   return mixed.block();
@@ -55,7 +58,7 @@ Result<> CrashStates::settle(size_t moment) {
         const uint64_t unit = event.first_unit + i;
         durable_fingerprint_ += TRY(fingerprint_change(unit, event.unit_hashes[i]));
         durable_hashes_[unit] = event.unit_hashes[i];
-        durable_.set_unit(unit, event.units[i]);
+        durable_.set_unit(unit, shared(event.units[i]));
       }
     }
   }
@@ -79,7 +82,7 @@ Result<CrashState> CrashStates::build(const CrashPlan& plan) {
       const bool is_whole = unit.bytes().data() == event.units[i].bytes().data();
       changed_hashes_[event.first_unit + i] =
           is_whole ? event.unit_hashes[i] : hash_bytes(unit.bytes());
-      state.disk.set_unit(event.first_unit + i, unit);
+      state.disk.set_unit(event.first_unit + i, shared(unit));
     }
   }
   // A sum, so the order of this loop does not matter.

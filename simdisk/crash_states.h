@@ -22,6 +22,9 @@ class CrashStates {
   // On a stack of overlays; see Overlay::on.
   CrashStates(Overlay&& empty, const Trace& trace) : trace_(trace), durable_(std::move(empty)) {}
 
+  // Lets the readers of one state leave notes on its blocks for those of the next.
+  void keep_notes(bool is_on) { keeps_notes_ = is_on; }
+
   // Plans must pass check_plan(), have no breaches, and come in order of their moments.
   Result<CrashState> build(const CrashPlan& plan);
 
@@ -34,6 +37,7 @@ class CrashStates {
   using Hashes = boost::unordered_flat_map<uint64_t, uint64_t>;
 
   Result<> settle(size_t moment);
+  Block shared(const Block& unit) const { return keeps_notes_ ? unit.with_notes() : unit; }
 
   // How the fingerprint changes if a durable unit is replaced by one with this hash.
   Result<uint64_t> fingerprint_change(uint64_t unit, uint64_t hash);
@@ -45,6 +49,7 @@ class CrashStates {
   uint64_t durable_fingerprint_ = 0;
   size_t settled_ = 0;  // the events before this are in durable_
   size_t scanned_ = 0;
+  bool keeps_notes_ = false;
 };
 
 }  // namespace nilsim::simdisk

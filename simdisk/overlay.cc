@@ -36,8 +36,10 @@ Overlay Overlay::on(Overlay& base) {
 Result<Block> Overlay::unit(uint64_t index) {
   Overlay* layer = this;
   for (;; layer = layer->under_) {
-    if (const auto found = layer->units_.find(index); found != layer->units_.end())
-      return found->second;
+    if (layer->may_hold_[index % kFilterBits]) {
+      if (const auto found = layer->units_.find(index); found != layer->units_.end())
+        return found->second;
+    }
     if (!layer->under_) break;
   }
   if (!layer->base_) return layer->zeros_;
@@ -48,6 +50,13 @@ Result<Block> Overlay::unit(uint64_t index) {
   return block;
 }
 
+void Overlay::set_unit(uint64_t index, Block block) {
+  constexpr size_t kFewUnits = 24;
+  if (units_.empty()) units_.reserve(kFewUnits);
+  units_.insert_or_assign(index, std::move(block));
+  may_hold_[index % kFilterBits] = true;
+}
+
 void Overlay::list_units_above(const Overlay& below, std::vector<uint64_t>& units) const {
   for (const Overlay* layer = this; layer != &below; layer = layer->under_) {
     NILSIM_ASSERT(layer != nullptr);
@@ -56,10 +65,11 @@ void Overlay::list_units_above(const Overlay& below, std::vector<uint64_t>& unit
 }
 
 Result<Block> Overlay::read(uint64_t offset, size_t length) {
-  TRY(check_range(offset, length, size_bytes_));
   const uint64_t first = offset >> unit_shift_;
   const size_t within = offset - (first << unit_shift_);
-  if (length == unit_bytes_ && within == 0) return unit(first);
+  if (length == unit_bytes_ && within == 0 && first < size_bytes_ >> unit_shift_)
+    return unit(first);
+  TRY(check_range(offset, length, size_bytes_));
   if (length > 0 && within + length <= unit_bytes_) return TRY(unit(first)).part(within, length);
   BlockBuffer buffer = BlockBuffer::zeroed(length);
   for (size_t done = 0; done < length;) {
@@ -76,7 +86,7 @@ Result<std::vector<Block>> Overlay::to_units(uint64_t offset, std::span<const Bl
   std::vector<Block> units;
   units.reserve(blocks.size());
   for (const Block& block : blocks) {
-    if (offset % unit_bytes_ != 0 || block.size() % unit_bytes_ != 0) {
+    if (((offset | block.size()) & (unit_bytes_ - 1)) != 0) {
       return fail(EINVAL,
                   fmt::format("the write at {} is not in units of {}", offset, unit_bytes_));
     }
@@ -92,7 +102,8 @@ Result<std::vector<Block>> Overlay::to_units(uint64_t offset, std::span<const Bl
 
 Result<> Overlay::write(uint64_t offset, std::span<const Block> blocks, Durability /*durability*/) {
   std::vector<Block> units = TRY(to_units(offset, blocks));
-  for (size_t i = 0; i < units.size(); ++i) set_unit(offset / unit_bytes_ + i, std::move(units[i]));
+  for (size_t i = 0; i < units.size(); ++i)
+    set_unit((offset >> unit_shift_) + i, std::move(units[i]));
   return {};
 }
 

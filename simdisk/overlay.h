@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bitset>
 #include <vector>
 
 #include <boost/unordered/unordered_flat_map.hpp>
@@ -35,7 +36,7 @@ class Overlay : public BlockDevice {
   Result<> discard(uint64_t offset, uint64_t length) override;
 
   Result<Block> unit(uint64_t index);
-  void set_unit(uint64_t index, Block block) { units_.insert_or_assign(index, std::move(block)); }
+  void set_unit(uint64_t index, Block block);
 
   // Appends every unit in which this may differ from `below`, an overlay that it is stacked on.
   void list_units_above(const Overlay& below, std::vector<uint64_t>& units) const;
@@ -48,6 +49,8 @@ class Overlay : public BlockDevice {
   Result<std::vector<Block>> to_units(uint64_t offset, std::span<const Block> blocks) const;
 
  private:
+  static constexpr size_t kFilterBits = 2048;
+
   BlockDevice* base_ = nullptr;
   Overlay* under_ = nullptr;  // the base, if its units can be looked at directly
   uint64_t size_bytes_;
@@ -56,6 +59,9 @@ class Overlay : public BlockDevice {
   Block zeros_;
   bool keeps_reads_ = false;
   boost::unordered_flat_map<uint64_t, Block> units_;
+
+  // By index modulo its size. Most layers hold few units, and this spares a lookup in them.
+  std::bitset<kFilterBits> may_hold_;
 };
 
 }  // namespace nilsim::simdisk

@@ -226,6 +226,8 @@ class FileDrawer {
       op.length =
           std::min(op.length, op.offset < file.size ? file.size - op.offset : shape_.block_size);
     }
+    op.offset = std::min(op.offset, style_.most_file_bytes - 1);
+    op.length = std::min(op.length, style_.most_file_bytes - op.offset);
     // A write inside the file is the only kind that a data-only log can carry.
     if (op.offset < file.size && random_.one_in(2))
       op.length = std::min(op.length, file.size - op.offset);

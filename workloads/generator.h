@@ -77,6 +77,7 @@ struct Style {
   // The rest are off unless a profile turns them on.
   Workload prologue{};
   uint64_t most_snapshots = UINT64_MAX;
+  uint64_t most_file_bytes = UINT64_MAX;
   uint64_t least_cleaned = 1;  // segments, by one operation
   bool overwrites = false;     // writes stay within the file, and files keep their size
   bool nests = false;          // names go into the newest directory

@@ -83,6 +83,7 @@ void make_yardstick(Style& style, Random& random, const Shape& /*shape*/) {
   style.overwrites = true;
   style.most_snapshots = 1;
   style.least_cleaned = 16;
+  style.most_file_bytes = 32U << 10U;
 }
 
 constexpr uint64_t kTailBytes = 4096;

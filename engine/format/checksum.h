@@ -7,4 +7,7 @@ namespace nilsim::format {
 // The reflected CRC-32 with no inversion. Pass the volume's seed, or an earlier result to continue.
 uint32_t crc32(uint32_t seed, Bytes bytes);
 
+// The same over a block's bytes from `from` on, by way of its notes if it has any.
+uint32_t crc32(uint32_t seed, const Block& block, size_t from = 0);
+
 }  // namespace nilsim::format

@@ -77,7 +77,8 @@ std::vector<Block> encode_log(const Geometry& geometry, LogHeader header,
   SummarySize size(geometry.block_size);
   for (size_t i = 0; i < records.size(); ++i) size.add(records[i], previous(i));
 
-  std::vector<std::byte> summary(size.blocks() * geometry.block_size);
+  BlockBuffer buffer = BlockBuffer::zeroed(size.blocks() * geometry.block_size);
+  const MutableBytes summary = buffer.bytes();
   SummarySize cursor(geometry.block_size);
   FileInfo* file = nullptr;
   header.ss_nfinfo = 0;
@@ -90,7 +91,7 @@ std::vector<Block> encode_log(const Geometry& geometry, LogHeader header,
     }
     file->fi_nblocks += 1;
     if (!record.is_node) file->fi_ndatablk += 1;
-    encode_block_info(record, std::span(summary).subspan(cursor.take(block_info_size(record))));
+    encode_block_info(record, summary.subspan(cursor.take(block_info_size(record))));
   }
 
   header.ss_magic = kLogMagic;
@@ -99,14 +100,15 @@ std::vector<Block> encode_log(const Geometry& geometry, LogHeader header,
   header.ss_nblocks = static_cast<uint32_t>(size.blocks() + payload.size());
   auto& stored = edit<LogHeader>(summary) = header;
   stored.ss_sumsum = summary_checksum(geometry, summary);
-  uint32_t sum = crc32(geometry.crc_seed, Bytes(summary).subspan(kDataSumFrom));
-  for (const Block& block : payload) sum = crc32(sum, block.bytes());
+  uint32_t sum = crc32(geometry.crc_seed, buffer.block(), kDataSumFrom);
+  for (const Block& block : payload) sum = crc32(sum, block);
   stored.ss_datasum = sum;
 
   std::vector<Block> blocks;
   blocks.reserve(header.ss_nblocks);
   for (size_t at = 0; at < summary.size(); at += geometry.block_size) {
-    blocks.push_back(BlockBuffer::copy_of(Bytes(summary).subspan(at, geometry.block_size)).block());
+    blocks.push_back(size.blocks() == 1 ? buffer.block()
+                                        : buffer.block().part(at, geometry.block_size));
   }
   blocks.insert(blocks.end(), payload.begin(), payload.end());
   return blocks;

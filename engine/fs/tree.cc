@@ -9,6 +9,17 @@ namespace nilsim {
 
 using engine::FileRef;
 
+namespace {
+
+std::string key_of(const format::Inode& inode) {
+  std::string key(sizeof(inode.i_size) + sizeof(inode.i_bmap), '\0');
+  std::memcpy(key.data(), &inode.i_size, sizeof(inode.i_size));
+  std::memcpy(&key[sizeof(inode.i_size)], &inode.i_bmap, sizeof(inode.i_bmap));
+  return key;
+}
+
+}  // namespace
+
 InodeNumber Tree::root() { return format::kRootInode; }
 
 Result<InodeNumber> Tree::resolve(std::string_view path, Symlinks symlinks) const {
@@ -57,6 +68,25 @@ Result<size_t> Tree::read(InodeNumber file, uint64_t offset, MutableBytes buffer
   });
 }
 
+Result<> Tree::for_each_block(InodeNumber file, const VisitBlock& visit) const {
+  return mount_->call([&]() -> Result<> {
+    const FileRef blocks = TRY(names_->ifile().get(file));
+    TRY(engine::require_regular(blocks->inode()));
+    const uint64_t size = blocks->inode().i_size;
+    const uint64_t length = blocks->block_size();
+    const uint64_t end = divide_up(size, length);
+    for (uint64_t key = 0; key < end;) {
+      if (const Block block = TRY(blocks->read(key))) {
+        visit(key * length, block, std::min(length, size - key * length));
+        ++key;
+      } else {
+        key = std::max(key + 1, TRY(blocks->first_mapped_from(key)).value_or(end));
+      }
+    }
+    return {};
+  });
+}
+
 Result<std::optional<uint64_t>> Tree::next_data(InodeNumber file, uint64_t offset) const {
   return mount_->call([&]() -> Result<std::optional<uint64_t>> {
     const FileRef blocks = TRY(names_->ifile().get(file));
@@ -94,14 +124,11 @@ Result<std::vector<Extent>> Tree::extents(InodeNumber file) const {
 }
 
 Result<std::string> Tree::contents_key(InodeNumber file) const {
-  return mount_->call([&]() -> Result<std::string> {
-    const format::Inode inode = TRY(names_->ifile().get(file))->inode();
-    std::string key(sizeof(inode.i_size) + sizeof(inode.i_bmap), '\0');
-    std::memcpy(key.data(), &inode.i_size, sizeof(inode.i_size));
-    std::memcpy(&key[sizeof(inode.i_size)], &inode.i_bmap, sizeof(inode.i_bmap));
-    return key;
-  });
+  return mount_->call(
+      [&]() -> Result<std::string> { return key_of(TRY(names_->ifile().get(file))->inode()); });
 }
+
+std::string Tree::tree_key() const { return key_of(names_->ifile().file().inode()); }
 
 Result<std::string> Tree::readlink(InodeNumber link) const {
   return mount_->call([&]() -> Result<std::string> {

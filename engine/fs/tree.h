@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -33,6 +34,12 @@ class Tree {
   // Returns the number of bytes read, which is short only at the end of the file.
   Result<size_t> read(InodeNumber file, uint64_t offset, MutableBytes buffer) const;
 
+  // Shows a regular file's blocks in order, with no copy, passing over holes. Only the first
+  // `length`
+  // bytes of a block are the file's, and they may change once the call has returned.
+  using VisitBlock = std::function<void(uint64_t offset, const Block& block, size_t length)>;
+  Result<> for_each_block(InodeNumber file, const VisitBlock& visit) const;
+
   // Like lseek with SEEK_DATA; nothing if only a hole follows.
   Result<std::optional<uint64_t>> next_data(InodeNumber file, uint64_t offset) const;
 
@@ -42,6 +49,9 @@ class Tree {
   // Opaque. Among the checkpoints of one mounted volume, and while it does not change, files with
   // equal keys have equal contents: they are the same blocks.
   Result<std::string> contents_key(InodeNumber file) const;
+
+  // The same for a whole checkpoint. It says nothing of a tree with changes that are not in one.
+  std::string tree_key() const;
 
   Result<std::string> readlink(InodeNumber link) const;
 

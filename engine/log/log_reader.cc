@@ -36,7 +36,7 @@ Result<std::optional<Log>> read_acceptable_log(BlockCache& cache, BlockNumber st
   uint32_t sum = geometry.crc_seed;
   for (BlockNumber at = start; at < log.end(); ++at) {
     const Block block = TRY(cache.read_once(at));
-    sum = format::crc32(sum, block.bytes().subspan(at == start ? format::kDataSumFrom : 0));
+    sum = format::crc32(sum, block, at == start ? format::kDataSumFrom : 0);
   }
   return sum == log.header.ss_datasum ? std::optional(log) : std::nullopt;
 }

@@ -1,5 +1,7 @@
 #include "engine/log/recovery.h"
 
+#include <cstring>
+
 #include <fmt/core.h>
 
 namespace nilsim::engine {
@@ -54,7 +56,7 @@ Result<bool> salvage(BlockCache& cache, Metadata& metadata, const LoggedBlock& b
   uint64_t offset = block.record.offset;
   if (cache.probe().has(Bug::kRollForwardWrongOffset))
     offset -= offset % divide_up(4096, contents.size());
-  std::ranges::copy(contents.bytes(), TRY(target->overwrite(offset)).begin());
+  std::memcpy(TRY(target->overwrite(offset)).data(), contents.bytes().data(), contents.size());
   return true;
 }
 

@@ -13,7 +13,9 @@ class BlockCache {
  public:
   BlockCache(BlockDevice& device, const format::Geometry& geometry, size_t capacity,
              Probe probe = {})
-      : device_(device), geometry_(geometry), probe_(probe), generation_capacity_(capacity / 2) {}
+      : device_(device), geometry_(geometry), probe_(probe), generation_capacity_(capacity / 2) {
+    recent_.reserve(std::min<size_t>(generation_capacity_, 48));
+  }
 
   const format::Geometry& geometry() const { return geometry_; }
   const Probe& probe() const { return probe_; }

@@ -66,7 +66,7 @@ bool is_intact(Disk& disk, const Log& log) {
   uint32_t sum = disk.geometry().crc_seed;
   for (BlockNumber at = log.start; at < log.end(); ++at) {
     const size_t from = at == log.start ? format::kDataSumFrom : 0;
-    sum = format::crc32(sum, disk.read(at).bytes().subspan(from));
+    sum = format::crc32(sum, disk.read(at), from);
   }
   return sum == log.header.ss_datasum;
 }

@@ -8,6 +8,9 @@
 
 #include <fmt/core.h>
 #include <xxhash.h>
+#if defined(__x86_64__) && __has_include(<xxh_x86dispatch.h>)
+#include <xxh_x86dispatch.h>  // the same hashes, with the widest vectors that the processor has
+#endif
 
 #include "workloads/random.h"
 #include "workloads/text.h"
@@ -56,10 +59,12 @@ void locate_change(const std::vector<ChunkHash>& expected, const std::vector<Chu
 
 uint64_t hash_chunk(std::span<const std::byte> bytes) {
   static constexpr std::array<std::byte, kChunkBytes> kZeros{};
-  if (std::memcmp(bytes.data(), kZeros.data(), bytes.size()) == 0) return 0;
+  if (bytes.empty() ||
+      (bytes[0] == std::byte{0} && std::memcmp(bytes.data(), kZeros.data(), bytes.size()) == 0))
+    return 0;
   if (bytes.size() == kChunkBytes) return XXH3_64bits(bytes.data(), kChunkBytes);
   std::array<std::byte, kChunkBytes> padded{};
-  std::ranges::copy(bytes, padded.begin());
+  std::memcpy(padded.data(), bytes.data(), bytes.size());
   return hash_chunk(padded);
 }
 
@@ -86,12 +91,15 @@ std::string_view type_name(uint32_t mode) {
   }
 }
 
+void add_chunk(Entry& entry, ChunkHash chunk) {
+  entry.contents += hash_share(chunk);
+  if (entry.chunks && chunk.hash != 0) entry.chunks->push_back(chunk);
+}
+
 void add_contents(Entry& entry, uint64_t offset, std::span<const std::byte> bytes) {
   for (size_t at = 0; at < bytes.size(); at += kChunkBytes) {
-    const ChunkHash chunk{(offset + at) / kChunkBytes,
-                          hash_chunk(bytes.subspan(at, std::min(kChunkBytes, bytes.size() - at)))};
-    entry.contents += hash_share(chunk);
-    if (entry.chunks && chunk.hash != 0) entry.chunks->push_back(chunk);
+    add_chunk(entry, {(offset + at) / kChunkBytes,
+                      hash_chunk(bytes.subspan(at, std::min(kChunkBytes, bytes.size() - at)))});
   }
 }
 

@@ -51,6 +51,8 @@ struct Entry {
   std::optional<std::vector<ChunkHash>> chunks{};
 };
 
+void add_chunk(Entry& entry, ChunkHash chunk);
+
 // Adds the bytes at `offset`, which is a multiple of kChunkBytes, to a regular file's entry.
 void add_contents(Entry& entry, uint64_t offset, std::span<const std::byte> bytes);
 
