@@ -115,7 +115,7 @@ Result<RunResult> search_crashes(const Execution& execution, simdisk::Faults fau
         coverage =
             for_each_crash_plan(disk.trace(), faults, fault_seed, [&](const CrashPlan& plan) {
               if (cut && cut->moment < plan.moment) visit(*std::exchange(cut, std::nullopt));
-              return visit(plan);
+              return execution.step_of(plan.moment) < options.first_searched_step || visit(plan);
             });
         if (cut) visit(*cut);
         for_each_breach_plan(disk.trace(), faults, fault_seed,
@@ -141,8 +141,9 @@ Result<RunResult> run(const Case& recorded, const RunOptions& options) {
     if (has_found_boot || result.violation) return result;
   }
   RunResult result = TRY(run_with(recorded, [&](const Execution& boot) {
-    return options.searches_crashes ? search_crashes(boot, recorded.faults, recorded.seed, thorough)
-                                    : RunResult{};
+    return boot.model().step() + 1 < options.first_searched_step
+               ? RunResult{}
+               : search_crashes(boot, recorded.faults, recorded.seed, thorough);
   }));
   result.io_has_changed = recorded.crash.has_value();
   return result;

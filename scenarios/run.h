@@ -10,8 +10,8 @@ struct RunOptions {
   // Off, every crash state is read in full. The verdicts are the same.
   bool reuse = true;
 
-  // Off, only the crashes that operations ask for happen.
-  bool searches_crashes = true;
+  // Crashes before this step are not searched.
+  model::Step first_searched_step = 0;
 
   // Otherwise only a sample of crash states has its recovery crashed in turn.
   bool crashes_every_recovery = false;

@@ -1,31 +1,14 @@
 #include "scenarios/shrink.h"
 
 #include <algorithm>
-#include <map>
+
+#include "scenarios/simpler.h"
 
 namespace nilsim::scenario {
 namespace {
 
 // In operations and crash states, not time, so that the result is the same on every machine.
-constexpr uint64_t kWorkBudget = 400'000;
-
-std::string with_short_names(const std::string& path,
-                             std::map<std::string, std::string>& short_names) {
-  constexpr size_t kLongestKept = 16;
-  if (!path.starts_with('/')) return path;
-  std::string shorter;
-  for (size_t start = 1; start <= path.size();) {
-    const size_t end = std::min(path.find('/', start), path.size());
-    std::string name = path.substr(start, end - start);
-    if (name.size() > kLongestKept) {
-      name =
-          short_names.emplace(name, "long" + std::to_string(short_names.size() + 1)).first->second;
-    }
-    shorter += "/" + name;
-    start = end + 1;
-  }
-  return shorter;
-}
+constexpr uint64_t kWorkBudget = 150'000;
 
 class Shrinker {
  public:
@@ -33,53 +16,125 @@ class Shrinker {
 
   Result<Failing> run() {
     TRY(try_without(std::min(best_.result.step, size()), size()));
-    for (size_t span = std::max<size_t>(size() / 2, 1); work_ < kWorkBudget;) {
-      bool has_shrunk = false;
-      for (size_t end = size(); end > 0 && work_ < kWorkBudget; end -= std::min(span, end)) {
-        has_shrunk = TRY(try_without(end - std::min(span, end), end)) || has_shrunk;
-      }
-      if (span == 1 && !has_shrunk) break;
-      span = std::max<size_t>(span / 2, 1);
+    TRY(drop_kinds());
+    for (uint64_t before = UINT64_MAX; std::exchange(before, gains_) != gains_;) {
+      TRY(drop_spans());
+      TRY(drop_aliases());
+      TRY(simplify_settings());
+      TRY(try_operations(with_plain_names(best_.recorded.operations)));
+      TRY(simplify_arguments());
     }
-    TRY(try_short_names());
     best_.recorded.crash = best_.result.crash;
+    TRY(simplify_crash());
     return std::move(best_);
   }
 
  private:
   size_t size() const { return best_.recorded.operations.size(); }
 
+  // Most kinds have no part in a violation, so this goes far in few runs.
+  Result<> drop_kinds() {
+    for (int kind = static_cast<int>(workload::Kind::kPowerCut); kind >= 0; --kind) {
+      workload::Workload fewer = best_.recorded.operations;
+      std::erase_if(fewer, [&](const workload::Operation& each) {
+        return static_cast<int>(each.kind) == kind;
+      });
+      TRY(try_operations(std::move(fewer)));
+    }
+    return {};
+  }
+
+  Result<> drop_spans() {
+    for (size_t span = std::max<size_t>(size() / 2, 1); span > 0; span /= 2) {
+      for (size_t end = size(); end > 0; end = std::min(end - std::min(span, end), size()))
+        TRY(try_without(end - std::min(span, end), end));
+    }
+    return {};
+  }
+
+  Result<> drop_aliases() {
+    for (size_t end = size(); end > 0; end = std::min(end - 1, size())) {
+      if (auto fewer = without_alias(best_.recorded.operations, end - 1))
+        TRY(try_operations(std::move(*fewer)));
+    }
+    return {};
+  }
+
+  Result<> simplify_settings() {
+    for (const Simplify simplify : setting_simplifiers()) {
+      if (Case candidate = best_.recorded; simplify(candidate)) TRY(try_case(std::move(candidate)));
+    }
+    return {};
+  }
+
+  Result<> simplify_arguments() {
+    const uint64_t block_size = best_.recorded.setup.rules().shape.block_size;
+    for (size_t i = 0; i < size();) {
+      bool has_gained = false;
+      for (const workload::Operation& simpler :
+           simpler_operations(best_.recorded.operations[i], block_size)) {
+        workload::Workload changed = best_.recorded.operations;
+        changed[i] = simpler;
+        has_gained = TRY(try_operations(std::move(changed)));
+        if (has_gained) break;
+      }
+      i += has_gained ? 0 : 1;
+    }
+    return {};
+  }
+
+  // This has a budget of its own: each try is one crash state.
+  Result<> simplify_crash() {
+    work_ = kWorkBudget / 2;
+    for (bool has_gained = best_.recorded.crash.has_value(); std::exchange(has_gained, false);) {
+      for (const simdisk::CrashPlan& plan : simpler_plans(best_.recorded.crash->plan)) {
+        Case candidate = best_.recorded;
+        candidate.crash->plan = plan;
+        has_gained = TRY(try_case(std::move(candidate)));
+        if (has_gained) break;
+      }
+    }
+    return {};
+  }
+
   Result<bool> try_without(size_t first, size_t end) {
-    if (first == end) return false;
+    workload::Workload fewer = best_.recorded.operations;
+    fewer.erase(fewer.begin() + static_cast<ptrdiff_t>(first),
+                fewer.begin() + static_cast<ptrdiff_t>(end));
+    return try_operations(std::move(fewer));
+  }
+
+  Result<bool> try_operations(workload::Workload operations) {
+    if (operations == best_.recorded.operations) return false;
     Case candidate = best_.recorded;
-    const auto begin = candidate.operations.begin();
-    candidate.operations.erase(begin + static_cast<ptrdiff_t>(first),
-                               begin + static_cast<ptrdiff_t>(end));
+    candidate.operations = std::move(operations);
     return try_case(std::move(candidate));
   }
 
-  // All at once: a violation that needs one long name seldom needs only one.
-  Result<bool> try_short_names() {
-    std::map<std::string, std::string> short_names;
-    Case candidate = best_.recorded;
-    for (workload::Operation& each : candidate.operations) {
-      each.path = with_short_names(each.path, short_names);
-      each.other = with_short_names(each.other, short_names);
-    }
-    return short_names.empty() ? false : try_case(std::move(candidate));
+  // What follows a violation has been cut off, so a crash that shows it is among the last.
+  RunOptions options_for(const Case& candidate) const {
+    const size_t length = candidate.operations.size();
+    const model::Invariant invariant = best_.result.violation->invariant;
+    RunOptions options{.crashes_every_recovery = invariant == model::Invariant::kIdempotence};
+    const size_t tail = size() - std::min(size(), best_.result.step) + 1;
+    options.first_searched_step = best_.result.crash ? length - std::min(length, tail) : SIZE_MAX;
+    return options;
   }
 
   Result<bool> try_case(Case candidate) {
-    RunResult result = TRY(scenario::run(candidate));
-    work_ += 1 + result.totals.operations + result.totals.crash_states;
+    if (work_ >= kWorkBudget) return false;
+    RunResult result = TRY(scenario::run(candidate, options_for(candidate)));
+    work_ += 1 + result.totals.operations + result.totals.crash_states / 4;
     if (!result.violation || result.violation->invariant != best_.result.violation->invariant)
       return false;
     best_ = {std::move(candidate), std::move(result)};
+    ++gains_;
     return true;
   }
 
   Failing best_;
   uint64_t work_ = 0;
+  uint64_t gains_ = 0;
 };
 
 }  // namespace

@@ -10,9 +10,9 @@ struct Failing {
   RunResult result;
 };
 
-// Removes operations, and shortens names, for as long as the same invariant breaks. The case that
-// it returns holds its crash. It does a bounded amount of work, so a very long case may stay longer
-// than it need be.
+// Removes and simplifies operations, options, faults and lost writes for as long as the same
+// invariant breaks. The case that it returns holds its crash. It does a bounded amount of work, so
+// a very long case may stay longer than it need be.
 Result<Failing> shrink(Failing failing);
 
 }  // namespace nilsim::scenario
