@@ -17,7 +17,7 @@ enum class Bug {
   kRollForwardWrongOffset,
   kRecoveryMiscountsSegments,
   kSuperblockBeforeLog,
-  kCleanerLeavesSuperblock,
+
   kMountNeedsBothSuperblocks,
   kRecoveryContinuesChain,
   kSegmentWithoutFlush,
@@ -27,8 +27,7 @@ enum class Bug {
   kProtectionPeriodReversed,
   kDeadBlockJudgedLive,
   kRmcpIgnoresSnapshots,
-  kScrappedSegmentsKept,
-  kCleanerIgnoresSuperblock,
+
   kNoCleanerReserve,
   kFailedLogCountsAsWritten,
   kFailedDataSyncForgotten,
@@ -36,13 +35,12 @@ enum class Bug {
   kFlushErrorIgnored,
   kBadSegmentMiscounted,
   kRangeDeletionMiscounts,
-  kShrinkFencesLate,
+
   kMergeEndsWrongNode,
   kRootFoldLeaksNode,
   kMovedEntryNotDirty,
   kNarrowNegation,
-  kDatBlocksNeverFreed,
-  kUnreadableDirectoryEmpty,
+
   kRecordLengthOverflows,
   kFdatasyncIgnoresSize,
   kSecondFdatasyncSkipped,
@@ -73,8 +71,7 @@ inline constexpr auto kBugs = std::to_array<BugInfo>({
      "recovery takes segments without adjusting the totals", "recovery"},
     {Bug::kSuperblockBeforeLog, "superblock-before-log",
      "both superblocks are written with no flush of the log before", "recovery"},
-    {Bug::kCleanerLeavesSuperblock, "cleaner-leaves-superblock",
-     "the superblock does not follow the cleaner's checkpoints", "recovery"},
+
     {Bug::kMountNeedsBothSuperblocks, "mount-needs-both-superblocks",
      "a mount fails unless both superblocks are valid", "recovery"},
     {Bug::kRecoveryContinuesChain, "recovery-continues-chain",
@@ -96,10 +93,6 @@ inline constexpr auto kBugs = std::to_array<BugInfo>({
      "old blocks of the cpfile and sufile are judged live", "cleaner"},
     {Bug::kRmcpIgnoresSnapshots, "rmcp-ignores-snapshots",
      "deleting a checkpoint does not check that it is a snapshot", "cleaner"},
-    {Bug::kScrappedSegmentsKept, "scrapped-segments-kept",
-     "the cleaner passes over the segments that recovery scrapped", "cleaner"},
-    {Bug::kCleanerIgnoresSuperblock, "cleaner-ignores-superblock",
-     "a segment is reused while a superblock still points into it", "cleaner"},
 
     {Bug::kNoCleanerReserve, "no-cleaner-reserve",
      "files may grow into the space that deleting and cleaning need", "errors"},
@@ -115,8 +108,6 @@ inline constexpr auto kBugs = std::to_array<BugInfo>({
      "marking a segment bad takes it off the wrong total", "errors"},
     {Bug::kRangeDeletionMiscounts, "range-deletion-miscounts",
      "deleting a range of checkpoints counts only the first", "errors"},
-    {Bug::kShrinkFencesLate, "shrink-fences-late",
-     "a shrink limits allocation only after it has moved the data", "errors"},
 
     {Bug::kMergeEndsWrongNode, "merge-ends-wrong-node",
      "a B-tree merge ends the lifetime of the node that stays", "trees"},
@@ -126,10 +117,7 @@ inline constexpr auto kBugs = std::to_array<BugInfo>({
      "a moved block's DAT entry is changed too late to be written", "trees"},
     {Bug::kNarrowNegation, "narrow-negation",
      "a 32-bit -1 is added to the 64-bit count of snapshots", "trees"},
-    {Bug::kDatBlocksNeverFreed, "dat-blocks-never-freed",
-     "blocks of the DAT are kept when they fall empty", "trees"},
-    {Bug::kUnreadableDirectoryEmpty, "unreadable-directory-empty",
-     "a directory that cannot be read counts as empty", "trees"},
+
     {Bug::kRecordLengthOverflows, "record-length-overflows",
      "a directory record that spans a block gets the length 0", "trees"},
 

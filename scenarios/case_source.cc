@@ -23,7 +23,7 @@ uint64_t room_for(const workload::Workload& operations) {
 
 Faults draw_faults(Random& random) {
   return {.reorder = !random.one_in(8),
-          .tear = !random.one_in(4),
+          .tear = random.one_in(2),
           .eio = random.one_in(2),
           .clock = random.one_in(3),
           .rot = random.one_in(8),

@@ -128,6 +128,13 @@ Execution::Verdict Execution::apply(const Operation& operation) {
       return std::nullopt;
     }
     const Verdict verdict = judge_outcome(operation, found);
+    if (!verdict && failures > 0 && disk_->ends_in_failure()) {
+      return Violation{Invariant::kResult,
+                       fmt::format("operation {} ({}) hides an I/O error", model_.step(),
+                                   workload::to_text(operation)),
+                       {"EIO, or another try"},
+                       {"neither, after the disk failed a write or a flush"}};
+    }
     return verdict ? verdict : check_volume(operation);
   });
 }
@@ -183,6 +190,7 @@ void Execution::note_progress(const VolumeStatus& status) {
   if (disk_->failed_writes() > 0) totals_.runs_that_retired_a_segment = 1;
   if (status.segments != std::exchange(segments_, status.segments) && model_.step() > 0)
     totals_.runs_that_resized = 1;
+  most_inodes_ = std::max(most_inodes_, uint64_t{model_.state()->files().nodes().size()});
   if (status.moved_blocks > 0) totals_.runs_that_moved_blocks = 1;
 }
 

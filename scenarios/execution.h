@@ -65,6 +65,8 @@ class Execution {
   // past the last step.
   model::Step step_of(size_t event) const;
 
+  uint64_t most_inodes() const { return most_inodes_; }
+
   // Whether an operation has had the volume marked as damaged.
   bool has_raised_error() const { return has_raised_error_; }
 
@@ -113,6 +115,7 @@ class Execution {
   SegmentNumber head_segment_{};
   std::set<SegmentNumber> past_heads_;
   uint64_t segments_ = 0;
+  uint64_t most_inodes_ = 0;
   bool has_raised_error_ = false;
   uint64_t steps_since_tree_check_ = 0;
 };

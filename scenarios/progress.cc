@@ -17,7 +17,7 @@ using model::Violation;
 
 // Both superblocks may lag, and a clean volume's last two segments are searched for old logs.
 constexpr uint64_t kSegmentsReadByRecovery = 10;
-constexpr uint64_t kMetadataBlocks = 48;
+constexpr uint64_t kMetadataBlocks = 32;
 
 // The segment being written, the next, and one that the last pass left part full.
 constexpr uint64_t kSegmentsInUseWhenEmpty = 3;
@@ -86,9 +86,13 @@ std::optional<Violation> check_space_returns(const Execution& execution) {
   if (execution.setup().image) return std::nullopt;
   const workload::Shape& shape = execution.model().rules().shape;
   constexpr uint64_t kUsageBytes = 16;
+  constexpr uint64_t kInodeBytes = 128;
+  // The root directory and the table of inodes never shrink, and each block may pin one of the DAT.
+  const model::Model& model = execution.model();
+  const uint64_t kept_bytes = shape.segments * kUsageBytes + execution.most_inodes() * kInodeBytes +
+                              2 * model.state()->files().at(model::kRoot).most_name_bytes;
   const uint64_t kept_blocks =
-      kMetadataBlocks +
-      2 * (shape.segments * kUsageBytes / shape.block_size + execution.model().unlisted_blocks());
+      kMetadataBlocks + 2 * (kept_bytes / shape.block_size + model.unlisted_blocks());
   const uint64_t most = kSegmentsInUseWhenEmpty + divide_up(kept_blocks, shape.blocks_per_segment);
   Result<uint64_t> left;
   try {

@@ -7,8 +7,8 @@
 namespace nilsim::scenario {
 namespace {
 
-// In operations and crash states, not time, so that the result is the same on every machine.
-constexpr uint64_t kWorkBudget = 150'000;
+// In operations, bytes and crash states, not time, so that the result is the same on every machine.
+constexpr uint64_t kWorkBudget = 60'000;
 
 class Shrinker {
  public:
@@ -16,9 +16,12 @@ class Shrinker {
 
   Result<Failing> run() {
     TRY(try_without(std::min(best_.result.step, size()), size()));
+    TRY(try_cleaning_early());
+    TRY(simplify_settings());
     TRY(drop_kinds());
     for (uint64_t before = UINT64_MAX; std::exchange(before, gains_) != gains_;) {
       TRY(drop_spans());
+      TRY(replace_spans());
       TRY(drop_aliases());
       TRY(simplify_settings());
       TRY(try_operations(with_plain_names(best_.recorded.operations)));
@@ -31,6 +34,17 @@ class Shrinker {
 
  private:
   size_t size() const { return best_.recorded.operations.size(); }
+
+  // Much of a long case often serves only to set the cleaner going.
+  Result<> try_cleaning_early() {
+    for (size_t length = 2; length + 2 < size(); length += (length + 1) / 2) {
+      workload::Workload start = best_.recorded.operations;
+      start.resize(length);
+      start.insert(start.end(), 2, {.kind = workload::Kind::kClean, .length = 64});
+      TRY(try_operations(std::move(start)));
+    }
+    return {};
+  }
 
   // Most kinds have no part in a violation, so this goes far in few runs.
   Result<> drop_kinds() {
@@ -52,6 +66,18 @@ class Shrinker {
     return {};
   }
 
+  Result<> replace_spans() {
+    for (size_t span = size(); span > 1; span = span * 2 / 3) {
+      for (size_t first = 0; first + span <= size(); first += (span + 3) / 4) {
+        for (const workload::Workload& stand_in :
+             stand_ins(std::span(best_.recorded.operations).subspan(first, span))) {
+          if (TRY(try_without(first, first + span, stand_in))) break;
+        }
+      }
+    }
+    return {};
+  }
+
   Result<> drop_aliases() {
     for (size_t end = size(); end > 0; end = std::min(end - 1, size())) {
       if (auto fewer = without_alias(best_.recorded.operations, end - 1))
@@ -62,7 +88,9 @@ class Shrinker {
 
   Result<> simplify_settings() {
     for (const Simplify simplify : setting_simplifiers()) {
-      if (Case candidate = best_.recorded; simplify(candidate)) TRY(try_case(std::move(candidate)));
+      for (Case candidate = best_.recorded; simplify(candidate);) {
+        if (!TRY(try_case(candidate))) break;
+      }
     }
     return {};
   }
@@ -97,10 +125,12 @@ class Shrinker {
     return {};
   }
 
-  Result<bool> try_without(size_t first, size_t end) {
+  Result<bool> try_without(size_t first, size_t end,
+                           const workload::Workload& in_their_place = {}) {
     workload::Workload fewer = best_.recorded.operations;
-    fewer.erase(fewer.begin() + static_cast<ptrdiff_t>(first),
-                fewer.begin() + static_cast<ptrdiff_t>(end));
+    const auto gap = fewer.erase(fewer.begin() + static_cast<ptrdiff_t>(first),
+                                 fewer.begin() + static_cast<ptrdiff_t>(end));
+    fewer.insert(gap, in_their_place.begin(), in_their_place.end());
     return try_operations(std::move(fewer));
   }
 
@@ -124,7 +154,11 @@ class Shrinker {
   Result<bool> try_case(Case candidate) {
     if (work_ >= kWorkBudget) return false;
     RunResult result = TRY(scenario::run(candidate, options_for(candidate)));
-    work_ += 1 + result.totals.operations + result.totals.crash_states / 4;
+    work_ += 8 + result.totals.operations + result.totals.crash_states / 2;
+    for (const workload::Operation& each : candidate.operations)
+      work_ += each.kind == workload::Kind::kWrite
+                   ? std::min(each.length, candidate.setup.size_bytes) >> 14U
+                   : 0;
     if (!result.violation || result.violation->invariant != best_.result.violation->invariant)
       return false;
     best_ = {std::move(candidate), std::move(result)};

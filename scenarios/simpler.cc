@@ -29,6 +29,13 @@ constexpr auto kSimplifiers = std::to_array<Simplify>({
     turn_off<&Faults::eio>,
     turn_off<&Faults::tear>,
     turn_off<&Faults::reorder>,
+    [](Case& each) {
+      // A smaller volume fills and wraps in fewer operations.
+      const uint64_t before =
+          std::exchange(each.setup.size_bytes, each.setup.size_bytes / 4096 * 3 / 4 * 4096);
+      if (each.setup.image || !each.setup.check()) each.setup.size_bytes = before;
+      return each.setup.size_bytes != before;
+    },
     [](Case& each) { return change_to(each.setup.mount.barrier, true); },
     [](Case& each) { return change_to(each.setup.mount.discard, false); },
     [](Case& each) { return change_to(each.setup.mount.order, Order::kRelaxed); },
@@ -150,6 +157,22 @@ std::optional<workload::Workload> without_alias(const workload::Workload& operat
     }
   }
   return changed;
+}
+
+std::vector<workload::Workload> stand_ins(std::span<const Operation> operations) {
+  uint64_t written = 0;
+  for (const Operation& each : operations) written += each.kind == Kind::kWrite ? each.length : 0;
+  std::vector<workload::Workload> all{{{Kind::kSync}}, {{.kind = Kind::kClean, .length = 64}}};
+  if (written > 0) {
+    all.push_back({{.kind = Kind::kCreate, .path = "/fill", .mode = 0644},
+                   {.kind = Kind::kWrite,
+                    .path = "/fill",
+                    .length = std::min(written, workload::kMaxTransferBytes),
+                    .fill = 1}});
+  }
+  std::erase_if(all,
+                [&](const workload::Workload& each) { return each.size() >= operations.size(); });
+  return all;
 }
 
 workload::Workload with_plain_names(workload::Workload operations) {

@@ -18,6 +18,9 @@ std::span<const Simplify> setting_simplifiers();
 // earlier name used in its place. Nothing for other kinds.
 std::optional<workload::Workload> without_alias(const workload::Workload& operations, size_t index);
 
+// A few operations that may do for these: they commit, clean, or take as much space.
+std::vector<workload::Workload> stand_ins(std::span<const workload::Operation> operations);
+
 // With every name that is long or odd replaced by a short one.
 workload::Workload with_plain_names(workload::Workload operations);
 

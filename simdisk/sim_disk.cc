@@ -43,13 +43,19 @@ Result<> SimDisk::admit(Request request) {
   return fail(EIO, "the disk failed a request");
 }
 
+Result<> SimDisk::admit_change(Request request) {
+  Result<> admitted = admit(request);
+  ends_in_failure_ = !admitted;
+  return admitted;
+}
+
 Result<Block> SimDisk::read(uint64_t offset, size_t length) {
   TRY(admit(Request::kRead));
   return Overlay::read(offset, length);
 }
 
 Result<> SimDisk::write(uint64_t offset, std::span<const Block> blocks, Durability durability) {
-  TRY(admit(Request::kWrite));
+  TRY(admit_change(Request::kWrite));
   Event event{kind_of(durability), offset / unit_bytes(), TRY(to_units(offset, blocks))};
   const bool fails = failure_ && event.units.size() > 1 && failure_->skipped-- == 0;
   if (fails) {
@@ -78,7 +84,7 @@ Result<> SimDisk::discard(uint64_t offset, uint64_t length) {
 }
 
 Result<> SimDisk::flush() {
-  TRY(admit(Request::kFlush));
+  TRY(admit_change(Request::kFlush));
   trace_.events.emplace_back();
   return {};
 }

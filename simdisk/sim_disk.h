@@ -66,6 +66,9 @@ class SimDisk final : public Overlay {
   void mend() { outage_.reset(); }
   uint64_t failed_requests() const { return failed_requests_; }
 
+  // Whether the last write or flush failed so, with nothing since to make up for it.
+  bool ends_in_failure() const { return ends_in_failure_; }
+
   // While on, fail_request() neither counts requests nor fails them: for an oracle's own reading.
   void set_sheltered(bool is_on) { is_sheltered_ = is_on; }
 
@@ -84,6 +87,7 @@ class SimDisk final : public Overlay {
   };
 
   Result<> admit(Request request);
+  Result<> admit_change(Request request);
   Event::Kind kind_of(Durability durability) const;
 
   Trace trace_{unit_bytes()};
@@ -93,6 +97,7 @@ class SimDisk final : public Overlay {
   std::optional<Outage> outage_;
   uint64_t failed_requests_ = 0;
   bool is_sheltered_ = false;
+  bool ends_in_failure_ = false;
 };
 
 }  // namespace nilsim::simdisk

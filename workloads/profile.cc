@@ -56,7 +56,8 @@ void press_cleaner(Style& style, Random& random, const Shape& shape) {
   set_weight(style, 300, {Kind::kWrite});
   set_weight(style, 60, {Kind::kSync});
   set_weight(style, random.pick({0, 30, 90}), {Kind::kClean, Kind::kCleanSegment});
-  style.target_blocks = shape.usable_blocks() * random.between(35, 60) / 100;
+  set_weight(style, random.pick({0, 40}), {Kind::kResize});
+  style.target_blocks = shape.usable_blocks() * random.between(20, 60) / 100;
 }
 
 void fill_disk(Style& style, Random& /*random*/, const Shape& shape) {
@@ -115,6 +116,9 @@ Style Profile::style(Random& random, const Shape& shape, const Hazards& hazards)
   for (auto& [kind, weight] : drawn.weights) {
     if (kind != Kind::kWrite && kind != Kind::kCreate && random.below(4) < quarters_off) weight = 0;
   }
+  // So does a favourite, which is most often a kind that is otherwise rare.
+  for (int favourites = 0; favourites < 2; ++favourites)
+    drawn.weights[random.below(drawn.weights.size())].second += 40;
   adapt(drawn, random, shape);
   drawn.hazards = hazards;
   drawn.hazards.cuts_power = hazards.cuts_power && !is_yardstick && random.one_in(2);

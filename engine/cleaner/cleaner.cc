@@ -71,7 +71,7 @@ class Cleaner::Batch {
 Result<bool> Cleaner::is_reclaimable(SegmentNumber segment, BadSegments bad) {
   const format::SegmentUsage usage = TRY(metadata_.sufile().get(segment));
   const uint32_t flags = usage.su_flags;
-  if (usage.su_nblocks == 0 && probe().has(Bug::kScrappedSegmentsKept)) return false;
+
   return (flags & format::kSegmentDirty) != 0 &&
          ((flags & format::kSegmentError) == 0 || bad == BadSegments::kTakeBack) &&
          !committer_.writer().is_active(segment);
@@ -163,8 +163,7 @@ Result<> Cleaner::reclaim(uint64_t goal, const Retention& retention, BadSegments
 Result<> Cleaner::run_pass(const Batch& batch) {
   Dat& dat = metadata_.dat();
   for (const SegmentSurvey& survey : batch.surveys()) {
-    if (survey.sequence && !probe().has(Bug::kCleanerIgnoresSuperblock))
-      TRY(committer_.move_cursors_past(*survey.sequence));
+    if (survey.sequence) TRY(committer_.move_cursors_past(*survey.sequence));
   }
   std::vector<OutgoingBlock> moved;
   for (const SegmentSurvey& survey : batch.surveys()) {

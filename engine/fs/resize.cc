@@ -52,8 +52,7 @@ Result<> resize(Mount& mount, uint64_t size_bytes) {
     TRY(make_room_to_shrink(mount, segment_count));
     bool is_empty = false;
     TRY(mount.write([&]() -> Result<> {
-      if (!mount.probe().has(Bug::kShrinkFencesLate))
-        TRY(sufile.fence(SegmentNumber{segment_count}));
+      TRY(sufile.fence(SegmentNumber{segment_count}));
       is_empty = TRY(evacuate(mount, SegmentNumber{segment_count}));
       sufile.unfence();
       return {};

@@ -22,9 +22,7 @@ bool is_directory(const FileRef& file) { return S_ISDIR(file->inode().i_mode); }
 bool is_full(const FileRef& file) { return file->inode().i_links_count >= format::kMaxLinks; }
 
 Result<bool> is_empty(const FileRef& directory) {
-  const auto entries = engine::Directories::list(*directory, 0, 1);
-  if (!entries && directory->probe().has(Bug::kUnreadableDirectoryEmpty)) return true;
-  return TRY(entries).empty();
+  return TRY(engine::Directories::list(*directory, 0, 1)).empty();
 }
 
 // Making room may commit, which ends the life of what the checks looked at: only numbers carry

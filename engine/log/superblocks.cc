@@ -27,7 +27,8 @@ Result<Superblocks> Superblocks::load(BlockDevice& device, Probe probe) {
   }
   Superblocks pair(device);
   pair.probe_ = probe;
-  std::array<Error, 2> problems;
+  const Error none{0, "nothing is wrong"};
+  std::array problems{none, none};
   bool has_magic = false;
   for (size_t i = 0; i < 2; ++i) {
     const auto read = [&]() -> Result<Superblock> {

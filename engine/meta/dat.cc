@@ -57,7 +57,7 @@ Result<> Dat::retire(VirtualBlock block, bool old_checkpoints_keep_it) {
 Result<> Dat::free(std::span<const VirtualBlock> blocks) {
   for (const VirtualBlock block : blocks) {
     TRY(entries_.free(raw(block)));
-    if (!probe().has(Bug::kDatBlocksNeverFreed)) TRY(entries_.trim(raw(block)));
+    TRY(entries_.trim(raw(block)));
   }
   return {};
 }
