@@ -1,7 +1,7 @@
 nilsim_library(checker
   SOURCES allocator.cc checker.cc cpfile.cc dat.cc directories.cc findings.cc history.cc
-          holdings.cc inodes.cc links.cc log_chain.cc map_node.cc sufile.cc summaries.cc
-          superblocks.cc
+          holdings.cc inodes.cc links.cc log_cache.cc log_chain.cc log_reader.cc map_node.cc
+          sufile.cc summaries.cc superblocks.cc
   USES nilsim::format)
 
 nilsim_test(checker

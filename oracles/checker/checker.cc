@@ -29,10 +29,11 @@ void note_cleaner_bound(const format::SuperRoot& root, const SegmentTable& segme
   }
 }
 
-void check_volume(Disk& disk, const Superblocks& superblocks, const Options& options,
+void check_volume(Disk& disk, const Superblocks& superblocks, bool scrub, LogCache* cache,
                   Findings& findings) {
   const format::Geometry& geometry = disk.geometry();
-  const std::optional<ChainEnd> latest = find_latest_super_root(disk, superblocks, findings);
+  LogReader logs(disk, cache);
+  const std::optional<ChainEnd> latest = find_latest_super_root(logs, superblocks, findings);
   if (!latest) return;
   findings.report().latest_checkpoint = raw(latest->checkpoint);
   const BlockNumber root_block = latest->super_root_block();
@@ -53,7 +54,7 @@ void check_volume(Disk& disk, const Superblocks& superblocks, const Options& opt
   note_free_count(superblocks, segments, findings);
   note_cleaner_bound(*root, segments, {.block = root_block}, findings);
 
-  Summaries summaries(disk, dat, findings, options.scrub);
+  Summaries summaries(logs, dat, findings, scrub);
   summaries.check_logs(segments.written, *latest);
 
   const std::vector<ListedCheckpoint> checkpoints = check_cpfile(
@@ -73,12 +74,19 @@ void check_volume(Disk& disk, const Superblocks& superblocks, const Options& opt
 
 }  // namespace
 
+Cache::Cache(size_t max_bytes) : logs_(std::make_unique<LogCache>(max_bytes)) {}
+Cache::~Cache() = default;
+
+size_t Cache::held_bytes() const { return logs_->held_bytes(); }
+uint64_t Cache::reuses() const { return logs_->reuses(); }
+
 Result<Report> check(BlockDevice& device, const Options& options) {
   Findings findings;
   if (const std::optional<Superblocks> superblocks = TRY(check_superblocks(device, findings))) {
     findings.report().was_clean = superblocks->current.is_clean();
     Disk disk(device, superblocks->geometry);
-    check_volume(disk, *superblocks, options, findings);
+    LogCache* cache = options.cache ? options.cache->logs_.get() : nullptr;
+    check_volume(disk, *superblocks, options.scrub, cache, findings);
     if (disk.failure()) return Failure(*disk.failure());
   }
   return std::move(findings).finish();

@@ -26,7 +26,7 @@ void Summaries::check_logs(std::span<const WrittenSegment> segments, const Chain
   check_order(spans, latest);
 
   for (const BlockNumber block : latest.stepped_over) {
-    const SegmentNumber number = disk_.geometry().segment_of(block);
+    const SegmentNumber number = logs_.geometry().segment_of(block);
     const auto segment = std::ranges::lower_bound(segments, number, {}, &WrittenSegment::number);
     if (segment != segments.end() && segment->number == number && block < segment->end) {
       findings_.add("log-skipped", {.block = block, .checkpoint = latest.checkpoint},
@@ -37,9 +37,9 @@ void Summaries::check_logs(std::span<const WrittenSegment> segments, const Chain
 
 std::optional<Summaries::Span> Summaries::check_segment(const WrittenSegment& segment) {
   std::optional<Span> span;
-  for (BlockNumber at = disk_.geometry().segment_start(segment.number); at < segment.end;) {
+  for (BlockNumber at = logs_.geometry().segment_start(segment.number); at < segment.end;) {
     const Site site{.block = at};
-    const Result<Log> log = read_log(disk_, at);
+    const Result<Log> log = logs_.open(at);
     if (!log) {
       findings_.add("log-header", site, "su_nblocks of segment {} calls for a log here, but {}",
                     segment.number, log.error().message);
@@ -56,13 +56,13 @@ std::optional<Summaries::Span> Summaries::check_segment(const WrittenSegment& se
                     "su_nblocks of segment {} ends at block {}, inside a log that ends at {}",
                     segment.number, segment.end, log->end());
     }
-    if (const Result<> summary = check_summary(*log); !summary) {
+    if (const Result<> summary = check_summary(); !summary) {
       findings_.add("log-summary", site, "{}", summary.error().message);
       unreadable_.insert(segment.number);
     }
     if (scrub_) {
       findings_.counts().scrubbed_blocks += log->header.ss_nblocks;
-      if (!is_intact(disk_, *log)) {
+      if (!logs_.is_intact()) {
         findings_.add("log-checksum", {.block = at, .checkpoint = log->checkpoint()},
                       "ss_datasum does not match the {} blocks of this log in segment {}",
                       log->header.ss_nblocks.get(), segment.number);
@@ -119,26 +119,18 @@ void Summaries::check_order(std::vector<Span>& spans, const ChainEnd& latest) {
                     "ss_seq is {}, which does not fit its age: the log at block {} has {}",
                     sequence, before.start, earlier);
     } else if (are_numbered && sequence == earlier + 1 && log.checkpoint() != expected &&
-               !unreadable_.contains(disk_.geometry().segment_of(before.start))) {
+               !unreadable_.contains(logs_.geometry().segment_of(before.start))) {
       findings_.add("log-checkpoint", site, "ss_cno is {}, but the segment before it calls for {}",
                     *log.checkpoint(), *expected);
     }
   }
 }
 
-Result<> Summaries::check_summary(const Log& log) {
-  // A finfo, a binfo, and the most that both can skip at the end of a block.
-  constexpr uint64_t kMostBytesPerBlock = 64;
-  const format::Geometry& geometry = disk_.geometry();
-  const size_t blocks = TRY(format::summary_blocks(geometry, log.header));
-  if (log.header.ss_sumbytes >
-      log.header.ss_bytes + kMostBytesPerBlock * (log.header.ss_nblocks - blocks + 1)) {
-    return damage(fmt::format("ss_sumbytes is {}, too much for {} blocks",
-                              log.header.ss_sumbytes.get(), log.header.ss_nblocks.get()));
+Result<> Summaries::check_summary() {
+  const Summary summary = TRY(logs_.summary());
+  for (size_t i = 0; i < summary.records.size(); ++i) {
+    check_record(summary.records[i], summary.first_block + i);
   }
-  const std::vector<format::BlockRecord> records =
-      TRY(format::decode_summary(geometry, disk_.read(log.start, blocks).bytes()));
-  for (size_t i = 0; i < records.size(); ++i) check_record(records[i], log.start + blocks + i);
   return {};
 }
 
@@ -180,7 +172,7 @@ void Summaries::check_record(const format::BlockRecord& record, BlockNumber addr
 
 void Summaries::check_nothing_is_missing(CheckpointNumber latest) {
   const auto is_readable = [&](BlockNumber address) {
-    return !unreadable_.contains(disk_.geometry().segment_of(address));
+    return !unreadable_.contains(logs_.geometry().segment_of(address));
   };
   for (const auto& [address, block] : dat_.own_blocks()) {
     if (block.is_listed || !is_readable(address)) continue;

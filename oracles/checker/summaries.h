@@ -9,8 +9,8 @@ namespace nilsim::checker {
 
 class Summaries {
  public:
-  Summaries(Disk& disk, Dat& dat, Findings& findings, bool scrub)
-      : disk_(disk), dat_(dat), findings_(findings), scrub_(scrub) {}
+  Summaries(LogReader& logs, Dat& dat, Findings& findings, bool scrub)
+      : logs_(logs), dat_(dat), findings_(findings), scrub_(scrub) {}
 
   // Checks the logs and their order, and compares each summary with the DAT.
   void check_logs(std::span<const WrittenSegment> segments, const ChainEnd& latest);
@@ -28,10 +28,10 @@ class Summaries {
   std::optional<Span> check_segment(const WrittenSegment& segment);
   void check_neighbours(const Log& earlier, const Log& later);
   void check_order(std::vector<Span>& spans, const ChainEnd& latest);
-  Result<> check_summary(const Log& log);
+  Result<> check_summary();
   void check_record(const format::BlockRecord& record, BlockNumber address);
 
-  Disk& disk_;
+  LogReader& logs_;
   Dat& dat_;
   Findings& findings_;
   bool scrub_;
