@@ -9,6 +9,7 @@ namespace nilsim::scenario {
 // read wrongly, a scrub says so.
 std::optional<model::Violation> check_breached_disk(const Execution& execution,
                                                     const simdisk::CrashPlan& plan,
+                                                    const MountOptions& options,
                                                     simdisk::Overlay& disk);
 
 }  // namespace nilsim::scenario

@@ -115,7 +115,7 @@ Result<CrashJudge::Verdict> CrashJudge::judge_breach(const CrashPlan& plan) {
   ++totals_.crash_states;
   ++totals_.breach_states;
   digest_ = simdisk::hash_pair(digest_, state.fingerprint);
-  return check_breached_disk(execution_, plan, state.disk);
+  return check_breached_disk(execution_, plan, recoverer_.options(), state.disk);
 }
 
 CrashJudge::Verdict CrashJudge::judge_recovery(const CrashPlan& plan, const Recovery& recovery,

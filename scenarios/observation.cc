@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "oracles/checker/checker.h"
 #include "scenarios/tree_reader.h"
 #include "simdisk/sim_clock.h"
 #include "workloads/text.h"
@@ -15,9 +14,9 @@ constexpr uint64_t kLargestScrubbedVolume = uint64_t{32} << 20U;
 
 const simdisk::SimClock kStopped;
 
-Result<std::vector<std::string>> structure_errors(BlockDevice& device) {
-  const checker::Report report =
-      TRY(checker::check(device, {.scrub = device.size_bytes() <= kLargestScrubbedVolume}));
+Result<std::vector<std::string>> structure_errors(BlockDevice& device, checker::Cache* cache) {
+  const checker::Report report = TRY(checker::check(
+      device, {.scrub = device.size_bytes() <= kLargestScrubbedVolume, .cache = cache}));
   std::vector<std::string> lines;
   for (const checker::Finding& each : report.findings) {
     if (each.severity != checker::Severity::kError) continue;
@@ -37,7 +36,7 @@ Result<Tree> mount_alone(BlockDevice& device, CheckpointNumber snapshot) {
 
 }  // namespace
 
-Result<Observation> observe(BlockDevice& device) {
+Result<Observation> observe(BlockDevice& device, checker::Cache* cache) {
   const Volume volume = TRY(Volume::mount(device, kStopped, {.read_only = true}));
   CheckpointReader reader;
   Observation observation{reader.digest(volume.tree()), TRY(volume.status()).segments};
@@ -58,7 +57,7 @@ Result<Observation> observe(BlockDevice& device) {
                                                              : volume.open_checkpoint(number);
     each.digest = tree.and_then([&](const Tree& opened) { return reader.digest(opened); });
   }
-  observation.structure_errors = TRY(structure_errors(device));
+  observation.structure_errors = TRY(structure_errors(device, cache));
   return observation;
 }
 

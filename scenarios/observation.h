@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/fs/volume.h"
+#include "oracles/checker/checker.h"
 #include "scenarios/tree_reader.h"
 
 namespace nilsim::scenario {
@@ -26,6 +27,6 @@ struct Observation {
 constexpr uint64_t kCheckpointEntryBudget = 50'000;
 
 // Mounts the disk read-only and reads all of it.
-Result<Observation> observe(BlockDevice& device);
+Result<Observation> observe(BlockDevice& device, checker::Cache* cache = nullptr);
 
 }  // namespace nilsim::scenario

@@ -41,6 +41,7 @@ Recoverer::Recoverer(const Execution& execution, simdisk::CrashStates& states,
   options_.cache_blocks = MountOptions().cache_blocks;
 
   options_.marks = &marks_;
+  if (reuse) checked_logs_.emplace();
 }
 
 Result<uint64_t> Recoverer::read_only_digest(simdisk::Overlay& crashed, bool no_recovery) {
@@ -61,8 +62,10 @@ Result<Recovery> Recoverer::recover(simdisk::Overlay& crashed) {
     Recovery recovery{raw(report.checkpoint), TRY(volume.status()).cleaned_segments > 0,
                       disk.reads_before_write, report.salvaged_blocks};
     recovery.observation = TRY(observations_.get(disk, [&](BlockDevice& recovered) {
-      return observe(recovered).map(
-          [](Observation&& seen) { return std::make_shared<const Observation>(std::move(seen)); });
+      return observe(recovered, checked_logs_ ? &*checked_logs_ : nullptr)
+          .map([](Observation&& seen) {
+            return std::make_shared<const Observation>(std::move(seen));
+          });
     }));
     if (report.salvaged_blocks > 0) {
       recovery.read_only_trees = {TRY(read_only_digest(crashed, false)),

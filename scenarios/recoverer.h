@@ -36,6 +36,7 @@ class Recoverer {
 
   int64_t now_seconds() const { return clock_.now().seconds; }
   const MarkCounts& marks() const { return marks_; }
+  const MountOptions& options() const { return options_; }
 
  private:
   Result<uint64_t> read_only_digest(simdisk::Overlay& crashed, bool no_recovery);
@@ -43,6 +44,7 @@ class Recoverer {
   simdisk::SimClock clock_;
   MountOptions options_;
   MarkCounts marks_{};
+  std::optional<checker::Cache> checked_logs_;
 
   Memos<std::shared_ptr<const Observation>> observations_;
 };

@@ -6,7 +6,7 @@ namespace nilsim::engine {
 
 Result<Block> BlockCache::read(BlockNumber number) {
   if (const auto hit = recent_.find(number); hit != recent_.end()) return hit->second;
-  const auto hit = older_.find(number);
+  const auto hit = older_.empty() ? older_.end() : older_.find(number);
   Block block = hit != older_.end() ? hit->second : TRY(read_once(number));
   store(number, block);
   return block;

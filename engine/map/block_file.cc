@@ -19,6 +19,14 @@ Result<Block> BlockFile::read(uint64_t offset) const {
   return found == Pointer{} ? Block() : nodes_.space().read(found);
 }
 
+Result<const Block*> BlockFile::peek(uint64_t offset) const {
+  if (!peeked_ || peeked_offset_ != offset) {
+    peeked_ = TRY(read(offset));
+    peeked_offset_ = offset;
+  }
+  return &peeked_;
+}
+
 Result<Pointer> BlockFile::pointer(uint64_t offset) const {
   return block_map::find(nodes_, offset);
 }
@@ -36,6 +44,7 @@ Result<MutableBytes> BlockFile::make_dirty(uint64_t offset, bool keep_contents) 
   if (const auto dirty = dirty_data_.find(offset); dirty != dirty_data_.end()) {
     return dirty->second.buffer.bytes();
   }
+  peeked_ = {};
   const Pointer old = TRY(pointer(offset));
   const Block contents =
       old != Pointer{} && keep_contents ? TRY(nodes_.space().read(old)) : Block();
@@ -49,6 +58,7 @@ Result<MutableBytes> BlockFile::make_dirty(uint64_t offset, bool keep_contents) 
 }
 
 Result<> BlockFile::remove(uint64_t offset) {
+  peeked_ = {};
   const Pointer old = TRY(pointer(offset));
   if (old == Pointer{}) return {};
   TRY(block_map::erase(nodes_, offset));
@@ -57,6 +67,7 @@ Result<> BlockFile::remove(uint64_t offset) {
 }
 
 Result<> BlockFile::remove_from(uint64_t offset) {
+  peeked_ = {};
   while (true) {
     const auto last = TRY(block_map::last(nodes_));
     if (!last || last->key < offset) return {};

@@ -33,6 +33,10 @@ class BlockFile {
 
   // A null block for a hole.
   Result<Block> read(uint64_t offset) const;
+
+  // Like read(), for tables whose readers come back to one block. Valid until the next call.
+  Result<const Block*> peek(uint64_t offset) const;
+
   Result<Pointer> pointer(uint64_t offset) const;
   Result<std::optional<uint64_t>> first_mapped_from(uint64_t offset) const;
 
@@ -68,6 +72,8 @@ class BlockFile {
 
   NodeStore nodes_;
   std::map<uint64_t, DirtyBlock> dirty_data_;
+  mutable uint64_t peeked_offset_ = 0;
+  mutable Block peeked_;
 };
 
 }  // namespace nilsim::engine

@@ -30,7 +30,7 @@ class Allocator {
   template <class Entry>
   Result<Entry> read(uint64_t number) const {
     const format::Slot slot = layout_.entry(number);
-    const Block block = TRY(file_.read(slot.block));
+    const Block& block = *TRY(file_.peek(slot.block));
     if (!block) return missing_entry(number);
     return format::view<Entry>(block.bytes(), slot.offset);
   }
