@@ -1,47 +1,18 @@
 #include "oracles/checker/allocator.h"
 
-#include <bit>
-#include <cstring>
+#include "oracles/checker/differences.h"
 
 namespace nilsim::checker {
 namespace {
 
-uint64_t word_at(const Block& block, size_t offset) {
-  return block ? format::view<format::Le64>(block.bytes(), offset).get() : 0;
-}
-
-// Calls `visit` with the offset and the exclusive or of each 8-byte word that differs.
-template <class Visit>
-void for_each_difference(const Block& one, const Block& other, const Visit& visit) {
-  // Nearly all of two versions is the same, and memcmp says so fastest.
-  constexpr size_t kStride = 256;
-  for (size_t from = 0; from < std::max(one.size(), other.size()); from += kStride) {
-    const std::byte* some = (one ? one : other).bytes().data() + from;
-    if (one && other ? std::memcmp(some, other.bytes().data() + from, kStride) == 0
-                     : is_all_zero({some, kStride})) {
-      continue;
-    }
-    for (size_t at = from; at < from + kStride; at += 8) {
-      if (const uint64_t bits = word_at(one, at) ^ word_at(other, at)) visit(at, bits);
-    }
-  }
-}
-
 uint64_t count_bits(const Block& bitmap) {
   uint64_t count = 0;
-  for_each_difference(bitmap, {}, [&](size_t, uint64_t bits) { count += std::popcount(bits); });
+  for_each_differing_word(bitmap, {}, 0,
+                          [&](size_t, uint64_t bits) { count += std::popcount(bits); });
   return count;
 }
 
 }  // namespace
-
-std::vector<uint32_t> differing_bits(const Block& one, const Block& other) {
-  std::vector<uint32_t> positions;
-  for_each_difference(one, other, [&](size_t offset, uint64_t bits) {
-    for (; bits != 0; bits &= bits - 1) positions.push_back(8 * offset + std::countr_zero(bits));
-  });
-  return positions;
-}
 
 Allocator::Purpose Allocator::purpose_of(uint64_t offset) const {
   const uint64_t entries_per_span = layout_.groups_per_span() * layout_.entries_per_group();
@@ -61,9 +32,10 @@ const PlacedBlock& Allocator::block(uint64_t offset) const {
   return found == blocks_.end() ? hole_ : found->second;
 }
 
-bool Allocator::is_allocated(uint64_t entry) const {
+uint64_t Allocator::bits_from(uint64_t entry) const {
+  const Block& bitmap = bitmap_of(entry).contents;
   const uint64_t bit = entry % layout_.entries_per_group();
-  return ((word_at(bitmap_of(entry).contents, bit / 64 * 8) >> (bit % 64)) & 1U) != 0;
+  return bitmap ? format::view<format::Le64>(bitmap.bytes(), bit / 64 * 8) >> (bit % 64) : 0;
 }
 
 uint64_t Allocator::free_count(const Block& descriptor, size_t offset) const {
@@ -77,20 +49,14 @@ PlacedBlock Allocator::replace(uint64_t offset, PlacedBlock fresh) {
   const uint64_t first_group = purpose.first_entry / layout_.entries_per_group();
   if (purpose.kind == Kind::kBitmap) changed_groups_.push_back(first_group);
   if (purpose.kind == Kind::kDescriptor) {
-    const auto compare = [&](size_t at) {
-      const uint64_t group = first_group + at / sizeof(format::Le32);
-      if (free_count(stored.contents, at) != free_count(fresh.contents, at)) {
-        changed_groups_.push_back(group);
-      }
-    };
-    if (stored.contents && fresh.contents) {
-      for_each_difference(stored.contents, fresh.contents, [&](size_t at, uint64_t) {
-        compare(at);
-        compare(at + sizeof(format::Le32));
-      });
-    } else {
-      for (size_t i = 0; i < layout_.groups_per_span(); ++i) compare(i * sizeof(format::Le32));
-    }
+    // A word holds the counts of two groups.
+    const uint64_t all_free = layout_.entries_per_group() << 32U | layout_.entries_per_group();
+    for_each_differing_word(stored.contents, fresh.contents, all_free,
+                            [&](size_t at, uint64_t bits) {
+                              const uint64_t group = first_group + at / sizeof(format::Le32);
+                              if ((bits & UINT32_MAX) != 0) changed_groups_.push_back(group);
+                              if (bits >> 32U != 0) changed_groups_.push_back(group + 1);
+                            });
   }
   return std::exchange(stored, std::move(fresh));
 }

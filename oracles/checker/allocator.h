@@ -31,7 +31,10 @@ class Allocator {
   const PlacedBlock& bitmap_of(uint64_t entry) const {
     return block(layout_.bitmap_block(entry / layout_.entries_per_group()));
   }
-  bool is_allocated(uint64_t entry) const;
+  bool is_allocated(uint64_t entry) const { return (bits_from(entry) & 1U) != 0; }
+
+  // The bit of `entry` and those after it, up to the next multiple of 64.
+  uint64_t bits_from(uint64_t entry) const;
 
   // Returns the block that was there.
   PlacedBlock replace(uint64_t offset, PlacedBlock fresh);
@@ -47,8 +50,5 @@ class Allocator {
   PlacedBlock hole_;
   std::vector<uint64_t> changed_groups_;
 };
-
-// The positions of the bits that differ. A null block is all zeros.
-std::vector<uint32_t> differing_bits(const Block& one, const Block& other);
 
 }  // namespace nilsim::checker

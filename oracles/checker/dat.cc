@@ -1,5 +1,6 @@
 #include "oracles/checker/dat.h"
 
+#include "oracles/checker/differences.h"
 #include "oracles/checker/inodes.h"
 
 namespace nilsim::checker {
@@ -15,11 +16,8 @@ std::string describe(const Role& role) {
 
 }  // namespace
 
-void compare_with_summary(const Role& mapped, const Role& listed, const Site& site,
-                          Findings& findings) {
-  const bool are_plain_nodes = mapped.level != 0 && listed.level != 0 &&
-                               mapped.inode == listed.inode && mapped.inode != format::kDatInode;
-  if (mapped == listed || are_plain_nodes) return;
+void report_other_owner(const Role& mapped, const Role& listed, const Site& site,
+                        Findings& findings) {
   findings.add("summary-owner", site, "it is mapped as {}, but its summary calls it {}",
                describe(mapped), describe(listed));
 }
@@ -78,78 +76,49 @@ Extent Dat::walk(const Child& child, const Site& parent) {
 
 void Dat::load_group(const PlacedBlock& bitmap, uint64_t first_entry) {
   const format::AllocatorLayout& layout = allocator_.layout();
-  const std::vector<uint32_t> bits = differing_bits(bitmap.contents, {});
-  for (auto bit = bits.begin(); bit != bits.end();) {
-    const uint64_t first_bit = *bit - *bit % layout.entries_per_block();
-    const auto end = std::lower_bound(bit, bits.end(), first_bit + layout.entries_per_block());
-    const VirtualBlock first{first_entry + first_bit};
-    const auto address = addresses_.find(layout.entry(raw(first)).block);
-    if (address == addresses_.end()) {
-      findings_.add("allocator-block", kInDat.at(bitmap.address),
-                    "virtual block {} is allocated, but its entry block is missing",
-                    first_entry + *bit);
-      bit = end;
-      continue;
+  PlacedBlock block;  // of the entries for the bits in [first_bit, end_bit)
+  uint64_t first_bit = 0;
+  uint64_t end_bit = 0;
+  for_each_differing_bit(bitmap.contents, {}, [&](uint64_t bit) {
+    const VirtualBlock number{first_entry + bit};
+    if (bit >= end_bit) {
+      first_bit = bit - bit % layout.entries_per_block();
+      end_bit = first_bit + layout.entries_per_block();
+      block = read_entries(number, bitmap.address);
     }
-    const Site site = kInDat.at(address->second);
-    const Block block = disk_.read(address->second);
-    Run run{first, std::vector<VirtualEntry>(*(end - 1) - first_bit + 1)};
-    for (; bit != end; ++bit) {
-      const uint64_t index = *bit - first_bit;
-      if (raw(first + index) == 0) continue;
-      const auto& stored =
-          format::view<format::DatEntry>(block.bytes(), index * layout.entry_size());
-      run.entries[index] = load_entry(first + index, stored, site);
-    }
-    run_starting_at_.emplace(first, runs_.size());
-    runs_.push_back(std::move(run));
-  }
+    if (!block.contents || raw(number) == 0) return;
+    const size_t offset = (bit - first_bit) * layout.entry_size();
+    load_entry(number, format::view<format::DatEntry>(block.contents.bytes(), offset),
+               block.address);
+  });
 }
 
-VirtualEntry Dat::load_entry(VirtualBlock number, const format::DatEntry& stored,
-                             const Site& site) {
+PlacedBlock Dat::read_entries(VirtualBlock number, BlockNumber bitmap) {
+  const auto address = addresses_.find(allocator_.layout().entry(raw(number)).block);
+  if (address != addresses_.end()) return {address->second, disk_.read(address->second)};
+  findings_.add("allocator-block", kInDat.at(bitmap),
+                "virtual block {} is allocated, but its entry block is missing", number);
+  return {};
+}
+
+inline void Dat::load_entry(VirtualBlock number, const format::DatEntry& stored,
+                            BlockNumber address) {
   ++findings_.counts().virtual_blocks;
-  VirtualEntry entry{.address = stored.de_blocknr,
-                     .start = stored.de_start,
-                     .end = stored.de_end,
-                     .is_allocated = true};
+  VirtualEntry& entry = entries_.add(number);
+  entry.address = stored.de_blocknr;
+  entry.start = stored.de_start;
+  entry.end = stored.de_end;
   if (!disk_.geometry().holds_logs(entry.address)) {
-    findings_.add("dat-entry", site, "virtual block {} has de_blocknr {}, outside the segments",
-                  number, entry.address);
+    findings_.add("dat-entry", kInDat.at(address),
+                  "virtual block {} has de_blocknr {}, outside the segments", number,
+                  entry.address);
     entry.address = {};
   }
   if (raw(entry.start) == 0 || entry.start > std::min(latest_, entry.end) ||
       (entry.end > latest_ && entry.end != format::kStillLive)) {
-    findings_.add("dat-entry", site,
+    findings_.add("dat-entry", kInDat.at(address),
                   "virtual block {} has the lifetime [{}, {}), and the latest checkpoint is {}",
                   number, entry.start, entry.end, latest_);
-  }
-  return entry;
-}
-
-VirtualEntry* Dat::find(VirtualBlock number) {
-  if (runs_.empty()) return nullptr;
-  // Neighbours in a map or a summary are mostly neighbours here.
-  if (number - runs_[recent_run_].first >= runs_[recent_run_].entries.size()) {
-    const format::AllocatorLayout& layout = allocator_.layout();
-    const uint64_t index = raw(number) % layout.entries_per_group() % layout.entries_per_block();
-    const auto found = run_starting_at_.find(VirtualBlock{raw(number) - index});
-    if (found == run_starting_at_.end() || index >= runs_[found->second].entries.size()) {
-      return nullptr;
-    }
-    recent_run_ = found->second;
-  }
-  Run& run = runs_[recent_run_];
-  VirtualEntry& entry = run.entries[number - run.first];
-  return entry.is_allocated ? &entry : nullptr;
-}
-
-void Dat::for_each_entry(
-    const std::function<void(VirtualBlock, const VirtualEntry&)>& visit) const {
-  for (const Run& run : runs_) {
-    for (size_t i = 0; i < run.entries.size(); ++i) {
-      if (run.entries[i].is_allocated) visit(run.first + i, run.entries[i]);
-    }
   }
 }
 

@@ -23,9 +23,11 @@ struct Site {
 // Builds the report.
 class Findings {
  public:
+  // Out of line, so that a check that passes pays only for its comparison.
   template <class... Args>
-  void add(Rule rule, const Site& site, fmt::format_string<Args...> text, Args&&... args) {
-    add_as(rule.info().severity, rule, site, text, std::forward<Args>(args)...);
+  [[gnu::cold, gnu::noinline]] void add(Rule rule, const Site& site,
+                                        fmt::format_string<Args...> text, Args&&... args) {
+    record(rule.info().severity, rule, site, text, fmt::make_format_args(args...));
   }
 
   template <class... Args>

@@ -4,6 +4,7 @@
 
 #include <cstring>
 
+#include "oracles/checker/differences.h"
 #include "oracles/checker/inodes.h"
 
 namespace nilsim::checker {
@@ -30,9 +31,8 @@ History::History(Disk& disk, Holdings& holdings, Findings& findings, bool is_fro
 
 void History::visit(const ListedCheckpoint& checkpoint, bool is_last) {
   holdings_.begin_checkpoint(checkpoint.number);
-  for (const InodeNumber inode : update_ifile(checkpoint, is_last)) {
-    update_file(inode, checkpoint.number);
-  }
+  update_ifile(checkpoint, is_last);
+  for (const InodeNumber inode : changed_inodes_) update_file(inode, checkpoint.number);
   // Findings about blocks that went belong to the checkpoint before, whose names are still here.
   add_paths();
   update_directories(checkpoint.number);
@@ -48,35 +48,38 @@ void History::add_paths() {
                       [&](InodeNumber inode) { return directories_.path_of(inode); });
 }
 
-// Returns the inodes whose slot or allocation bit changed.
-std::vector<InodeNumber> History::update_ifile(const ListedCheckpoint& checkpoint, bool is_last) {
+// Lists the inodes whose slot or allocation bit changed.
+void History::update_ifile(const ListedCheckpoint& checkpoint, bool is_last) {
   const Site site{kIfileInode, checkpoint.address, checkpoint.number};
   const format::Inode& fields = checkpoint.fields.cp_ifile_inode;
-  std::vector<BlockChange> blocks;
+  std::vector<BlockChange>& blocks = ifile_changes_;
+  blocks.clear();
   const Extent extent = holdings_.hold(fields, site, &blocks);
   holdings_.release(ifile_inode_.fields, kIfileInode, &blocks);
   ifile_inode_ = {fields, extent};
   check_metadata_inode(disk_.geometry(), {fields, extent, site, is_last}, findings_);
 
   settle(blocks);
-  std::vector<InodeNumber> changed;
+  std::vector<InodeNumber>& changed = changed_inodes_;
+  changed.clear();
   for (const auto& [offset, address] : blocks) {
-    const Block contents = raw(address) == 0 ? Block() : disk_.read(address);
+    Block contents = raw(address) == 0 ? Block() : disk_.read(address);
     if (contents && ifile_.purpose_of(offset).kind == Allocator::Kind::kOutOfRange) {
       findings_.add("allocator-block", site.at(address), "offset {} is past the last inode",
                     offset);
     }
-    list_changed_inodes(offset, ifile_.replace(offset, {address, contents}).contents, changed);
+    list_changed_inodes(offset, ifile_.replace(offset, {address, std::move(contents)}).contents,
+                        changed);
   }
   ifile_.check_free_counts(site, findings_);
-  for (uint64_t inode = 0; !blocks.empty() && inode < raw(format::kFirstOrdinaryInode); ++inode) {
-    if (ifile_.is_allocated(inode)) continue;
-    findings_.add("allocator-reserved", site, "the reserved inode {} is free", inode);
-    break;
+  if (!blocks.empty()) {
+    const uint64_t first_free = std::countr_one(ifile_.bits_from(0));
+    if (first_free < raw(format::kFirstOrdinaryInode)) {
+      findings_.add("allocator-reserved", site, "the reserved inode {} is free", first_free);
+    }
   }
   std::ranges::sort(changed);
   changed.erase(std::ranges::unique(changed).begin(), changed.end());
-  return changed;
 }
 
 void History::list_changed_inodes(uint64_t offset, const Block& old,
@@ -85,10 +88,14 @@ void History::list_changed_inodes(uint64_t offset, const Block& old,
   const Allocator::Purpose purpose = ifile_.purpose_of(offset);
   const InodeNumber first{purpose.first_entry};
   if (purpose.kind == Allocator::Kind::kBitmap) {
-    for (const uint32_t bit : differing_bits(old, fresh)) changed.push_back(first + bit);
+    for_each_differing_bit(old, fresh, [&](uint64_t bit) { changed.push_back(first + bit); });
   }
   if (purpose.kind != Allocator::Kind::kEntries) return;
-  for (uint64_t i = 0; i < ifile_.layout().entries_per_block(); ++i) {
+  // A free slot may hold anything, and the bitmap lists the inodes that came or went.
+  uint64_t allocated = 0;
+  for (uint64_t i = 0; i < ifile_.layout().entries_per_block(); ++i, allocated >>= 1U) {
+    if (i == 0 || raw(first + i) % 64 == 0) allocated = ifile_.bits_from(raw(first + i));
+    if ((allocated & 1U) == 0) continue;
     const size_t at = i * ifile_.layout().entry_size();
     if (!old || !fresh ||
         std::memcmp(&old.bytes()[at], &fresh.bytes()[at], sizeof(format::Inode)) != 0) {
@@ -150,22 +157,24 @@ void History::update_file(InodeNumber number, CheckpointNumber checkpoint) {
     }
     check_file_inode(disk_.geometry(), {file->fields, file->extent, site}, findings_);
     if (is_symlink)
-      check_symlink(*file, old == files_.end() ? nullptr : &old->second, blocks, site);
+      check_symlink(*file, old == files_.end() ? nullptr : old->second.get(), blocks, site);
     tally(number, *file, 1);
   }
   if (old != files_.end()) {
-    const format::Inode& fields = old->second.fields;
+    const format::Inode& fields = old->second->fields;
     if (has_block_map(fields)) holdings_.release(fields, number, is_directory ? &blocks : nullptr);
     if (is_live_directory(fields) && !is_directory) directory_changes_.push_back({number, true});
-    tally(number, old->second, -1);
+    tally(number, *old->second, -1);
   }
   if (is_directory) directory_changes_.push_back({number, false, std::move(blocks)});
 
   links_.set_inode(number, file ? &file->fields : nullptr);
-  if (file) {
-    files_.insert_or_assign(number, *file);
-  } else {
+  if (!file) {
     files_.erase(old);
+  } else if (old == files_.end()) {
+    files_.emplace(number, std::make_unique<File>(*file));
+  } else {
+    *old->second = *file;
   }
 }
 
@@ -191,11 +200,11 @@ void History::tally(InodeNumber number, const File& file, int step) {
 
 void History::check_root(CheckpointNumber checkpoint, bool is_last) {
   const auto root = files_.find(kRootInode);
-  if (root == files_.end() || !is_live_directory(root->second.fields)) {
+  if (root == files_.end() || !is_live_directory(root->second->fields)) {
     findings_.add("root-inode", {.inode = kRootInode, .checkpoint = checkpoint},
                   "the root is missing, unlinked or not a directory");
   } else if (is_last) {
-    const File& file = root->second;
+    const File& file = *root->second;
     note_mkfs_root(disk_.geometry(), {file.fields, file.extent, site_of(kRootInode, checkpoint)},
                    findings_);
   }

@@ -29,7 +29,7 @@ class History {
     std::vector<BlockChange> blocks{};
   };
 
-  std::vector<InodeNumber> update_ifile(const ListedCheckpoint& checkpoint, bool is_last);
+  void update_ifile(const ListedCheckpoint& checkpoint, bool is_last);
   void list_changed_inodes(uint64_t offset, const Block& old, std::vector<InodeNumber>& changed);
   std::optional<File> read_file(InodeNumber number, CheckpointNumber checkpoint);
   Site site_of(InodeNumber number, CheckpointNumber checkpoint) const;
@@ -51,7 +51,9 @@ class History {
 
   CheckpointNumber named_checkpoint_{};  // the one that directories_ describes
   File ifile_inode_;
-  boost::unordered_flat_map<InodeNumber, File> files_;
+  boost::unordered_flat_map<InodeNumber, std::unique_ptr<File>> files_;  // a small table to regrow
+  std::vector<BlockChange> ifile_changes_;
+  std::vector<InodeNumber> changed_inodes_;
   std::vector<DirectoryChange> directory_changes_;
   uint64_t inode_count_ = 0;
   uint64_t block_count_ = 0;

@@ -34,9 +34,22 @@ class Holdings {
   void finish(std::span<const CheckpointNumber> checkpoints);
 
  private:
+  // A replaced leaf, some of whose children passed to its successor without being looked up.
+  struct Handover {
+    Block contents;
+    MapNode node;
+    std::vector<uint16_t> dropped{};  // the indexes of the other children, ascending
+  };
+
   Extent hold_child(const Child& child, const Site& parent, std::vector<BlockChange>* changes);
-  bool claim(VirtualEntry& entry, const Child& child, const Site& site);
+  Extent hold_node(const Child& link, const Site& site, std::vector<BlockChange>* changes);
+  Extent hold_wide_leaf(const MapNode& node, const Child& link, const Site& site,
+                        std::vector<BlockChange>* changes);
+  bool claim(VirtualEntry& entry, const Child& child, const Site& parent);
   void release_child(const Child& child, InodeNumber inode, std::vector<BlockChange>* changes);
+  void release_node(const Child& link, BlockNumber address, InodeNumber inode,
+                    std::vector<BlockChange>* changes);
+  void undo_handovers();
 
   Disk& disk_;
   Dat& dat_;
@@ -44,6 +57,9 @@ class Holdings {
   CheckpointNumber previous_{};
   CheckpointNumber current_{};
   boost::unordered_flat_map<Pointer, Extent> nodes_;
+  // The undamaged ones that are held, by inode and first key.
+  boost::unordered_flat_map<std::pair<InodeNumber, uint64_t>, Pointer> wide_leaves_;
+  boost::unordered_flat_map<Pointer, Handover> handovers_;  // from hold() to release()
   bool saw_every_block_ = true;
 };
 

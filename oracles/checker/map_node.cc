@@ -10,7 +10,7 @@ Result<MapNode> MapNode::root_of(const format::Inode& inode) {
   if ((header.bn_flags & format::kNodeIsRoot) == 0) {
     MapNode direct;
     direct.count_ = format::kDirectCapacity;
-    direct.pointers_ = bytes.subspan(sizeof(NodeHeader));
+    direct.pointers_ = format::view<format::DirectMap>(bytes).pointers.data();
     return direct;
   }
   if (header.bn_level < 1 || header.bn_level > format::kMaxTreeLevel) {
@@ -40,8 +40,9 @@ Result<MapNode> MapNode::parse(Kind kind, Bytes bytes, size_t keys_offset, size_
   node.kind_ = kind;
   node.child_level_ = header.bn_level - 1;
   node.count_ = header.bn_nchildren;
-  node.keys_ = bytes.subspan(keys_offset);
-  node.pointers_ = node.keys_.subspan(8 * capacity);
+  NILSIM_ASSERT(keys_offset + 16 * capacity <= bytes.size());
+  node.keys_ = &format::view<format::Le64>(bytes, keys_offset);
+  node.pointers_ = &format::view<format::Little<Pointer>>(bytes, keys_offset + 8 * capacity);
   const bool may_be_empty = kind == Kind::kRoot && header.bn_level == 1;
   if (node.count_ > capacity || (node.count_ == 0 && !may_be_empty)) {
     return damage(fmt::format("bn_nchildren is {} at level {}, with room for {}", node.count_,

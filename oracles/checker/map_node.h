@@ -10,6 +10,8 @@ struct Child {
   uint64_t key = 0;
   Pointer pointer{};
   uint8_t level = 0;  // of the block that it points at; 0 is data
+
+  bool operator==(const Child&) const = default;
 };
 
 // What a subtree adds up to.
@@ -32,12 +34,15 @@ class MapNode {
   static Result<MapNode> root_of(const format::Inode& inode);
   static Result<MapNode> in_block(Bytes block, const Child& link);
 
+  // A direct map's holes count too.
+  size_t size() const { return count_; }
+  Child child(size_t index) const { return {key(index), pointers_[index], child_level_}; }
+
   template <class Visit>
   void for_each_child(const Visit& visit) const {
     for (size_t i = 0; i < count_; ++i) {
-      const Pointer pointer = format::view<format::Little<Pointer>>(pointers_, 8 * i);
-      if (kind_ == Kind::kDirect && raw(pointer) == 0) continue;
-      visit(Child{key(i), pointer, child_level_});
+      if (kind_ == Kind::kDirect && raw(pointers_[i].get()) == 0) continue;
+      visit(child(i));
     }
   }
 
@@ -65,15 +70,13 @@ class MapNode {
 
   static Result<MapNode> parse(Kind kind, Bytes bytes, size_t keys_offset, size_t capacity);
 
-  uint64_t key(size_t index) const {
-    return kind_ == Kind::kDirect ? index : format::view<format::Le64>(keys_, 8 * index).get();
-  }
+  uint64_t key(size_t index) const { return kind_ == Kind::kDirect ? index : keys_[index].get(); }
 
   Kind kind_ = Kind::kDirect;
   uint8_t child_level_ = 0;
   size_t count_ = 0;
-  Bytes keys_;
-  Bytes pointers_;
+  const format::Le64* keys_ = nullptr;
+  const format::Little<Pointer>* pointers_ = nullptr;
 };
 
 // As MapNode::measure, for a node that may have failed to parse.

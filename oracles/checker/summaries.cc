@@ -92,26 +92,27 @@ void Summaries::check_neighbours(const Log& earlier, const Log& later) {
   }
 }
 
-void Summaries::check_order(std::vector<Span>& spans, const ChainEnd& latest) {
+void Summaries::check_order(std::span<const Span> spans, const ChainEnd& latest) {
   if (latest.log.checkpoint() && latest.log.checkpoint() != latest.checkpoint) {
     findings_.add("log-checkpoint", {.block = latest.log.start},
                   "ss_cno is {}, but counting from the superblock makes it checkpoint {}",
                   *latest.log.checkpoint(), latest.checkpoint);
   }
-  const auto sequence_of = [](const Span& span) { return span.first.header.ss_seq.get(); };
-  std::ranges::sort(
-      spans, {}, [&](const Span& span) { return std::pair(sequence_of(span), span.first.start); });
+  // The spans are in order of address, so their indexes break ties as their addresses would.
+  std::vector<std::pair<SequenceNumber, size_t>> order(spans.size());
+  for (size_t i = 0; i < spans.size(); ++i) order[i] = {spans[i].first.header.ss_seq, i};
+  std::ranges::sort(order);
   for (size_t i = 0; i < spans.size(); ++i) {
-    const Log& log = spans[i].first;
-    const SequenceNumber sequence = sequence_of(spans[i]);
+    const Log& log = spans[order[i].second].first;
+    const SequenceNumber sequence = order[i].first;
     const Site site{.block = log.start};
     if (sequence > latest.log.header.ss_seq.get()) {
       findings_.add("log-sequence", site, "ss_seq is {}, above the latest super root's {}",
                     sequence, latest.log.header.ss_seq.get());
     }
     if (i == 0) continue;
-    const Log& before = spans[i - 1].last;
-    const SequenceNumber earlier = sequence_of(spans[i - 1]);
+    const Log& before = spans[order[i - 1].second].last;
+    const SequenceNumber earlier = order[i - 1].first;
     const std::optional<CheckpointNumber> expected = checkpoint_after(before);
     const bool are_numbered = expected && log.checkpoint();
     if (sequence == earlier || (are_numbered && log.checkpoint() < expected)) {
@@ -126,48 +127,52 @@ void Summaries::check_order(std::vector<Span>& spans, const ChainEnd& latest) {
   }
 }
 
-Result<> Summaries::check_summary() {
-  const Summary summary = TRY(logs_.summary());
-  for (size_t i = 0; i < summary.records.size(); ++i) {
-    check_record(summary.records[i], summary.first_block + i);
-  }
-  return {};
-}
-
-void Summaries::check_record(const format::BlockRecord& record, BlockNumber address) {
-  const Site site{record.inode, address};
+[[gnu::always_inline]] inline void Summaries::check_record(const format::BlockRecord& record,
+                                                           BlockNumber address) {
   Role role{record.inode, record.offset, record.level};
   if (record.is_node && record.inode != format::kDatInode) role.level = 1;
 
-  if (const auto own = dat_.own_blocks().find(address); own != dat_.own_blocks().end()) {
-    own->second.is_listed = true;
+  while (own_block_ != dat_.own_blocks().end() && own_block_->first < address) ++own_block_;
+  if (own_block_ != dat_.own_blocks().end() && own_block_->first == address) {
+    DatBlock& own = own_block_->second;
+    own.is_listed = true;
     // A node at level 0 would pass for data.
     if (record.is_node && role.level == 0) role.level = UINT8_MAX;
-    compare_with_summary(own->second.role, role, {format::kDatInode, address}, findings_);
+    if (!fits_summary(own.role, role))
+      report_other_owner(own.role, role, {format::kDatInode, address}, findings_);
   }
   if (record.inode == format::kDatInode) return;
 
   VirtualEntry* entry = dat_.find(record.virtual_block);
   if (!entry || entry->address != address) {
-    findings_.add("summary-address", site, "the summary calls it virtual block {}, which {}",
-                  record.virtual_block,
+    findings_.add("summary-address", {record.inode, address},
+                  "the summary calls it virtual block {}, which {}", record.virtual_block,
                   entry ? fmt::format("the DAT puts at block {}", entry->address) : "is free");
     return;
   }
   entry->is_listed = true;
-  if (entry->is_claimed) {
-    compare_with_summary(entry->role(), role, {entry->inode, address}, findings_);
-  } else {
+  if (!entry->is_claimed) {
     entry->set_role(role);
+  } else if (!fits_summary(entry->role(), role)) {
+    report_other_owner(entry->role(), role, {entry->inode, address}, findings_);
   }
   // mkfs.nilfs2 numbers even the cpfile's and sufile's blocks.
   const bool is_from_mkfs = raw(record.checkpoint) == 1 && raw(entry->start) == 1;
   const CheckpointNumber expected =
       is_unversioned(record.inode) ? CheckpointNumber{0} : entry->start;
   if (record.checkpoint != expected && !is_from_mkfs) {
-    findings_.add("summary-checkpoint", site, "fi_cno of virtual block {} is {} instead of {}",
-                  record.virtual_block, record.checkpoint, expected);
+    findings_.add("summary-checkpoint", {record.inode, address},
+                  "fi_cno of virtual block {} is {} instead of {}", record.virtual_block,
+                  record.checkpoint, expected);
   }
+}
+
+Result<> Summaries::check_summary() {
+  const Summary summary = TRY(logs_.summary());
+  for (size_t i = 0; i < summary.records.size(); ++i) {
+    check_record(summary.records[i], summary.first_block + i);
+  }
+  return {};
 }
 
 void Summaries::check_nothing_is_missing(CheckpointNumber latest) {

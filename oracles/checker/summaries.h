@@ -10,7 +10,11 @@ namespace nilsim::checker {
 class Summaries {
  public:
   Summaries(LogReader& logs, Dat& dat, Findings& findings, bool scrub)
-      : logs_(logs), dat_(dat), findings_(findings), scrub_(scrub) {}
+      : logs_(logs),
+        dat_(dat),
+        findings_(findings),
+        scrub_(scrub),
+        own_block_(dat.own_blocks().begin()) {}
 
   // Checks the logs and their order, and compares each summary with the DAT.
   void check_logs(std::span<const WrittenSegment> segments, const ChainEnd& latest);
@@ -27,7 +31,7 @@ class Summaries {
 
   std::optional<Span> check_segment(const WrittenSegment& segment);
   void check_neighbours(const Log& earlier, const Log& later);
-  void check_order(std::vector<Span>& spans, const ChainEnd& latest);
+  void check_order(std::span<const Span> spans, const ChainEnd& latest);
   Result<> check_summary();
   void check_record(const format::BlockRecord& record, BlockNumber address);
 
@@ -35,6 +39,7 @@ class Summaries {
   Dat& dat_;
   Findings& findings_;
   bool scrub_;
+  std::map<BlockNumber, DatBlock>::iterator own_block_;  // follows the records, which ascend
   std::set<SegmentNumber> unreadable_;  // already reported, so their blocks need not be
 };
 
