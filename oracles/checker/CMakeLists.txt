@@ -5,5 +5,5 @@ nilsim_library(checker
   USES nilsim::format)
 
 nilsim_test(checker
-  SOURCES checker_test.cc holdings_test.cc rules_test.cc test_image.cc
+  SOURCES cache_test.cc checker_test.cc holdings_test.cc rules_test.cc test_image.cc
   USES nilsim::checker nilsim::engine nilsim::simdisk)

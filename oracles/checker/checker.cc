@@ -75,6 +75,8 @@ void check_volume(Disk& disk, const Superblocks& superblocks, bool scrub, LogCac
 }  // namespace
 
 Cache::Cache(size_t max_bytes) : logs_(std::make_unique<LogCache>(max_bytes)) {}
+Cache::Cache(Cache&& other) noexcept = default;
+Cache& Cache::operator=(Cache&& other) noexcept = default;
 Cache::~Cache() = default;
 
 size_t Cache::held_bytes() const { return logs_->held_bytes(); }

@@ -27,10 +27,12 @@ class Cache {
  public:
   // The limit includes the blocks that the cache keeps alive.
   explicit Cache(size_t max_bytes = size_t{64} << 20U);
+  Cache(Cache&& other) noexcept;
+  Cache& operator=(Cache&& other) noexcept;
   ~Cache();
 
-  size_t held_bytes() const;
-  uint64_t reuses() const;  // how many answers it has given
+  size_t held_bytes() const;  // an upper bound
+  uint64_t reuses() const;    // how many answers it has given
 
  private:
   friend Result<Report> check(BlockDevice& device, const Options& options);
