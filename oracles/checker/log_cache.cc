@@ -1,5 +1,7 @@
 #include "oracles/checker/log_cache.h"
 
+#include <utility>
+
 namespace nilsim::checker {
 
 void LogCache::begin_check(const format::Geometry& geometry) {

@@ -1,6 +1,8 @@
 // What earlier checks worked out about logs, with the blocks that they worked it out from.
 #pragma once
 
+#include <optional>
+
 #include <boost/unordered/unordered_flat_map.hpp>
 
 #include "engine/format/log.h"
