@@ -76,6 +76,7 @@ void Directories::remove(InodeNumber directory) {
   for (; at != blocks_.end() && at->first.first == directory; at = blocks_.erase(at)) {
     apply(at->second, {}, {.inode = directory});
   }
+  name_counts_.erase(directory);
 }
 
 // Records never move, so one pass by offset finds the few that changed.
@@ -99,20 +100,22 @@ void Directories::apply(const DecodedBlock& old, const DecodedBlock& fresh, cons
 
 void Directories::count(const DirectoryRecord& entry, int step, const Site& site) {
   links_.count_name(*site.inode, entry, step);
-  const auto name = name_counts_.try_emplace(Name(*site.inode, entry.name)).first;
+  NameCounts& counts = name_counts_[*site.inode];
+  const auto name = counts.try_emplace(std::string(entry.name)).first;
   name->second += step;
   if (step > 0 && name->second > 1) {
-    suspects_.push_back({name->first, {entry.inode, site.block, site.checkpoint}});
+    suspects_.push_back({*site.inode, name->first, {entry.inode, site.block, site.checkpoint}});
   }
-  if (name->second == 0) name_counts_.erase(name);
+  if (name->second == 0) counts.erase(name);
 }
 
 void Directories::check_duplicates() {
   for (const Suspect& suspect : suspects_) {
-    const auto found = name_counts_.find(suspect.name);
-    if (found == name_counts_.end() || found->second < 2) continue;
+    const NameCounts& counts = name_counts_[suspect.directory];
+    const auto found = counts.find(suspect.name);
+    if (found == counts.end() || found->second < 2) continue;
     findings_.add("directory-duplicate", suspect.site, "directory {} has this name {} times",
-                  suspect.name.first, found->second);
+                  suspect.directory, found->second);
   }
   suspects_.clear();
 }

@@ -33,10 +33,11 @@ class Directories {
     InodeNumber parent{};                          // only in block 0
     std::vector<format::DirectoryRecord> entries;  // in use, and without "." and ".."
   };
-  using Name = std::pair<InodeNumber, std::string>;
+  using NameCounts = boost::unordered_flat_map<std::string, uint32_t>;
 
   struct Suspect {
-    Name name;
+    InodeNumber directory{};
+    std::string name;
     Site site;
   };
 
@@ -50,7 +51,7 @@ class Directories {
   Findings& findings_;
   bool is_from_early_mkfs_;
   std::map<std::pair<InodeNumber, uint64_t>, DecodedBlock> blocks_;
-  boost::unordered_flat_map<Name, uint32_t> name_counts_;
+  boost::unordered_flat_map<InodeNumber, NameCounts> name_counts_;  // by directory, for locality
   std::vector<Suspect> suspects_;
   boost::unordered_flat_map<InodeNumber, std::pair<InodeNumber, std::string_view>> named_by_;
 };

@@ -142,8 +142,8 @@ void History::check_symlink(File& file, const File* old, std::span<const BlockCh
 
 void History::update_file(InodeNumber number, CheckpointNumber checkpoint) {
   std::optional<File> file = read_file(number, checkpoint);
-  const auto old = files_.find(number);
-  if (!file && old == files_.end()) return;
+  if (!file && !files_.get(number)) return;
+  std::optional<File>& old = files_[number];
 
   const bool is_directory = file && is_live_directory(file->fields);
   const bool is_symlink = file && S_ISLNK(file->fields.i_mode);
@@ -156,26 +156,19 @@ void History::update_file(InodeNumber number, CheckpointNumber checkpoint) {
           holdings_.hold(file->fields, site, is_directory || is_symlink ? &blocks : nullptr);
     }
     check_file_inode(disk_.geometry(), {file->fields, file->extent, site}, findings_);
-    if (is_symlink)
-      check_symlink(*file, old == files_.end() ? nullptr : old->second.get(), blocks, site);
+    if (is_symlink) check_symlink(*file, old ? &*old : nullptr, blocks, site);
     tally(number, *file, 1);
   }
-  if (old != files_.end()) {
-    const format::Inode& fields = old->second->fields;
+  if (old) {
+    const format::Inode& fields = old->fields;
     if (has_block_map(fields)) holdings_.release(fields, number, is_directory ? &blocks : nullptr);
     if (is_live_directory(fields) && !is_directory) directory_changes_.push_back({number, true});
-    tally(number, *old->second, -1);
+    tally(number, *old, -1);
   }
   if (is_directory) directory_changes_.push_back({number, false, std::move(blocks)});
 
   links_.set_inode(number, file ? &file->fields : nullptr);
-  if (!file) {
-    files_.erase(old);
-  } else if (old == files_.end()) {
-    files_.emplace(number, std::make_unique<File>(*file));
-  } else {
-    *old->second = *file;
-  }
+  old = file;
 }
 
 void History::update_directories(CheckpointNumber checkpoint) {
@@ -199,12 +192,12 @@ void History::tally(InodeNumber number, const File& file, int step) {
 }
 
 void History::check_root(CheckpointNumber checkpoint, bool is_last) {
-  const auto root = files_.find(kRootInode);
-  if (root == files_.end() || !is_live_directory(root->second->fields)) {
+  const std::optional<File>& root = files_.get(kRootInode);
+  if (!root || !is_live_directory(root->fields)) {
     findings_.add("root-inode", {.inode = kRootInode, .checkpoint = checkpoint},
                   "the root is missing, unlinked or not a directory");
   } else if (is_last) {
-    const File& file = *root->second;
+    const File& file = *root;
     note_mkfs_root(disk_.geometry(), {file.fields, file.extent, site_of(kRootInode, checkpoint)},
                    findings_);
   }

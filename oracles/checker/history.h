@@ -51,7 +51,7 @@ class History {
 
   CheckpointNumber named_checkpoint_{};  // the one that directories_ describes
   File ifile_inode_;
-  boost::unordered_flat_map<InodeNumber, std::unique_ptr<File>> files_;  // a small table to regrow
+  InodeTable<std::optional<File>> files_;
   std::vector<BlockChange> ifile_changes_;
   std::vector<InodeNumber> changed_inodes_;
   std::vector<DirectoryChange> directory_changes_;

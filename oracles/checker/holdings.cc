@@ -66,7 +66,7 @@ inline Extent Holdings::hold_child(const Child& child, const Site& parent,
   }
   if (entry->holders != 0 && entry->role() == Role{*parent.inode, child.key, child.level}) {
     ++entry->holders;
-    return child.level == 0 ? Extent::of_data(child.key) : nodes_.at(child.pointer);
+    return child.level == 0 ? Extent::of_data(child.key) : extent_of_held(child, entry->address);
   }
 
   if (!claim(*entry, child, parent)) return Extent::unknown();
@@ -83,8 +83,18 @@ Extent Holdings::hold_node(const Child& link, const Site& site, std::vector<Bloc
                             : measure(node, site, findings_, [&](const Child& child) {
                                 return hold_child(child, site, changes);
                               });
-  nodes_.emplace(link.pointer, extent);
+  if (link.level != 1 || !extent.is_whole || is_wide_leaf(node, link))
+    nodes_.emplace(link.pointer, extent);
   return extent;
+}
+
+Extent Holdings::extent_of_held(const Child& link, BlockNumber address) {
+  if (const auto found = nodes_.find(link.pointer); found != nodes_.end()) return found->second;
+  const Block block = disk_.read(address);
+  const Result<MapNode> leaf = MapNode::in_block(block.bytes(), link);
+  if (!leaf) return Extent::unknown();
+  return {
+      .data_blocks = leaf->size(), .node_blocks = 1, .last_key = leaf->child(leaf->size() - 1).key};
 }
 
 // A child that the leaf's last version has too would gain a holder now and lose one in release().

@@ -45,6 +45,7 @@ class Holdings {
   Extent hold_node(const Child& link, const Site& site, std::vector<BlockChange>* changes);
   Extent hold_wide_leaf(const MapNode& node, const Child& link, const Site& site,
                         std::vector<BlockChange>* changes);
+  Extent extent_of_held(const Child& link, BlockNumber address);
   bool claim(VirtualEntry& entry, const Child& child, const Site& parent);
   void release_child(const Child& child, InodeNumber inode, std::vector<BlockChange>* changes);
   void release_node(const Child& link, BlockNumber address, InodeNumber inode,
@@ -56,6 +57,7 @@ class Holdings {
   Findings& findings_;
   CheckpointNumber previous_{};
   CheckpointNumber current_{};
+  // Leaves out undamaged narrow leaves: nearly every file has one, and few are held twice.
   boost::unordered_flat_map<Pointer, Extent> nodes_;
   // The undamaged ones that are held, by inode and first key.
   boost::unordered_flat_map<std::pair<InodeNumber, uint64_t>, Pointer> wide_leaves_;

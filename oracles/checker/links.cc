@@ -33,15 +33,12 @@ void Links::count_parent(InodeNumber directory, InodeNumber parent, int step) {
   touch(directory).parent = step > 0 ? parent : InodeNumber{};
 }
 
-bool Links::has_name(InodeNumber number) const {
-  const auto found = nodes_.find(number);
-  return found != nodes_.end() && found->second.names != 0;
-}
+bool Links::has_name(InodeNumber number) const { return nodes_.get(number).names != 0; }
 
 void Links::check_changes(const Locate& locate) {
   const uint64_t first_climb = climbs_ + 1;
   for (const InodeNumber number : touched_) {
-    Node& node = nodes_.at(number);
+    Node& node = nodes_[number];
     node.is_touched = false;
     const Site site = locate(number);
     check_node(node, site);
@@ -98,9 +95,7 @@ void Links::check_directory(const Node& node, const Site& site) {
 void Links::climb_to_root(const Site& from, uint64_t first_climb) {
   const uint64_t climb = ++climbs_;
   for (InodeNumber at = *from.inode; at != format::kRootInode;) {
-    const auto found = nodes_.find(at);
-    if (found == nodes_.end()) return;
-    Node& node = found->second;
+    Node& node = nodes_[at];
     if (node.last_climb == climb) {
       findings_.add("directory-loop", from,
                     "its parents go round through inode {}, not to the root", at);
@@ -113,9 +108,9 @@ void Links::climb_to_root(const Site& from, uint64_t first_climb) {
 
 void Links::note_orphans(const Locate& locate) {
   std::vector<InodeNumber> orphans;
-  for (const auto& [number, node] : nodes_) {
+  nodes_.for_each([&](InodeNumber number, const Node& node) {
     if (node.is_allocated && node.links == 0 && node.names == 0) orphans.push_back(number);
-  }
+  });
   std::ranges::sort(orphans);
   for (const InodeNumber number : orphans) {
     findings_.add("orphan", locate(number),

@@ -2,11 +2,10 @@
 // checkpoint to the next, and only the inodes that those touch are looked at again.
 #pragma once
 
-#include <boost/unordered/unordered_flat_map.hpp>
-
 #include "engine/format/directory.h"
 #include "engine/format/inode.h"
 #include "oracles/checker/findings.h"
+#include "oracles/checker/inode_table.h"
 
 namespace nilsim::checker {
 
@@ -52,7 +51,7 @@ class Links {
 
   Findings& findings_;
   bool is_from_early_mkfs_;
-  boost::unordered_flat_map<InodeNumber, Node> nodes_;
+  InodeTable<Node> nodes_;
   std::vector<InodeNumber> touched_;
   uint64_t climbs_ = 0;
 };
