@@ -57,8 +57,8 @@ void LogReader::refresh(size_t count) {
 }
 
 bool LogReader::sum_matches(const std::function<Block(size_t)>& block_at) const {
-  uint32_t sum = format::crc32(geometry().crc_seed, first_.bytes().subspan(format::kDataSumFrom));
-  for (size_t i = 1; i < log_.header.ss_nblocks; ++i) sum = format::crc32(sum, block_at(i).bytes());
+  uint32_t sum = format::crc32(geometry().crc_seed, first_, format::kDataSumFrom);
+  for (size_t i = 1; i < log_.header.ss_nblocks; ++i) sum = format::crc32(sum, block_at(i));
   return sum == log_.header.ss_datasum;
 }
 
