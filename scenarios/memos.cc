@@ -4,20 +4,22 @@
 
 namespace nilsim::scenario {
 
-ReadSet::ReadSet(simdisk::Overlay& disk, simdisk::CrashStates& states)
+ReadSet::ReadSet(simdisk::Overlay& disk, simdisk::CrashStates& states, bool takes_notes)
     : disk_(&disk),
       states_(&states),
       size_bytes_(disk.size_bytes()),
+      is_complete_(takes_notes),
       settled_(states.settled_events()) {
+  if (!takes_notes) return;
   disk.list_units_above(states.durable(), suspects_);
   reads_.reserve(200);
 }
 
 Result<Block> ReadSet::read(uint64_t offset, size_t length) {
   Result<Block> block = disk_->read(offset, length);
-  has_failed_ = has_failed_ || !block;
+  is_complete_ = is_complete_ && block;
   const size_t unit_bytes = disk_->unit_bytes();
-  for (uint64_t at = offset; block && at < offset + length;) {
+  for (uint64_t at = offset; is_complete_ && at < offset + length;) {
     const uint64_t index = at >> disk_->unit_shift();
     const size_t begin = at & (unit_bytes - 1);
     const size_t end = std::min(unit_bytes, begin + (offset + length - at));
@@ -61,7 +63,7 @@ void ReadSet::catch_up() {
 }
 
 bool ReadSet::holds_for(simdisk::Overlay& disk, std::span<const uint64_t> above) {
-  if (has_failed_) return false;
+  if (!is_complete_) return false;
   catch_up();
   const auto is_same = [&](uint64_t index) { return reads_.at(index).is_same_in(disk, index); };
   return std::ranges::all_of(suspects_, is_same) && std::ranges::all_of(above, [&](uint64_t index) {

@@ -15,8 +15,9 @@ namespace nilsim::scenario {
 // Reads a disk that is stacked on the durable image of some CrashStates, and notes what it read.
 class ReadSet final : public BlockDevice {
  public:
-  // `states` must outlive this, and `disk` all calls to read().
-  ReadSet(simdisk::Overlay& disk, simdisk::CrashStates& states);
+  // `states` must outlive this, and `disk` all calls to read(). One that takes no notes holds for
+  // no disk.
+  ReadSet(simdisk::Overlay& disk, simdisk::CrashStates& states, bool takes_notes);
 
   uint64_t size_bytes() const override { return size_bytes_; }
   Result<Block> read(uint64_t offset, size_t length) override;
@@ -42,7 +43,7 @@ class ReadSet final : public BlockDevice {
   simdisk::CrashStates* states_;
   uint64_t size_bytes_;
   boost::unordered_flat_map<uint64_t, Read> reads_;
-  bool has_failed_ = false;
+  bool is_complete_;
 
   // Includes every unit in which the durable image, after `settled_` events, is not what was read.
   std::vector<uint64_t> suspects_;
@@ -66,7 +67,7 @@ class Memos {
       memos_.splice(memos_.begin(), memos_, each);
       return each->second;
     }
-    ReadSet reads(disk, states_);
+    ReadSet reads(disk, states_, reuse_);
     const T result = TRY(work(reads));
     if (reuse_) memos_.emplace_front(std::move(reads), result);
     if (memos_.size() > kKept) memos_.pop_back();

@@ -10,9 +10,11 @@ namespace {
 using model::Entry;
 using model::kChunkBytes;
 
-Result<> hash_contents(const Tree& tree, InodeNumber file, Entry& entry) {
+// `notes_of` gives the place where a block's hashes are kept, or null.
+template <class NotesOf>
+Result<> hash_contents(const Tree& tree, InodeNumber file, Entry& entry, const NotesOf& notes_of) {
   return tree.for_each_block(file, [&](uint64_t offset, const Block& block, size_t length) {
-    BlockNotes* const notes = block.notes();
+    BlockNotes* const notes = notes_of(block);
     const size_t whole_chunks = notes ? std::min(length / kChunkBytes, notes->hashes.size()) : 0;
     if (whole_chunks > 0 && !std::exchange(notes->has_hashes, true)) {
       for (size_t i = 0; i < std::min(block.size() / kChunkBytes, notes->hashes.size()); ++i)
@@ -57,8 +59,16 @@ model::Attributes attributes_of(const FileStatus& status) {
 Result<model::Listing> read_listing(const Tree& tree, model::Detail detail) {
   return list(tree, [&](const FileStatus& file, Entry& entry) {
     if (detail == model::Detail::kChunks) entry.chunks.emplace();
-    return hash_contents(tree, file.inode, entry);
+    return hash_contents(tree, file.inode, entry, std::mem_fn(&Block::notes));
   });
+}
+
+BlockNotes* CheckpointReader::notes_of(const Block& block) {
+  constexpr size_t kMostBlocks = 4096;
+  if (BlockNotes* const shared = block.notes()) return shared;
+  if (own_notes_.size() >= kMostBlocks) own_notes_.clear();
+  own_notes_.reserve(128);
+  return &own_notes_.try_emplace(block.bytes().data(), block, BlockNotes{}).first->second.second;
 }
 
 Result<uint64_t> CheckpointReader::digest(const Tree& tree) {
@@ -75,7 +85,8 @@ Result<uint64_t> CheckpointReader::digest(const Tree& tree) {
           entry.contents = known->second;
           return {};
         }
-        TRY(hash_contents(tree, file.inode, entry));
+        TRY(hash_contents(tree, file.inode, entry,
+                          [&](const Block& block) { return notes_of(block); }));
         hash_by_key_.emplace(std::move(key), entry.contents);
         return {};
       }));

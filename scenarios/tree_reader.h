@@ -17,8 +17,8 @@ struct TreeSize {
   uint64_t data_bytes = 0;  // without holes
 };
 
-// Does the same for several checkpoints of one volume that does not change meanwhile. A file
-// or a whole tree that they share is read once.
+// Does the same for several checkpoints of one volume that does not change meanwhile. A block, a
+// file or a whole tree that they share is read once.
 class CheckpointReader {
  public:
   Result<uint64_t> digest(const Tree& tree);
@@ -28,6 +28,10 @@ class CheckpointReader {
   const TreeSize& size() const { return size_; }
 
  private:
+  BlockNotes* notes_of(const Block& block);
+
+  // By address, which stays taken while the block is held.
+  boost::unordered_flat_map<const std::byte*, std::pair<Block, BlockNotes>> own_notes_;
   uint64_t entries_read_ = 0;
   TreeSize size_;
 
