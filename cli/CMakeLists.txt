@@ -12,7 +12,9 @@ set_source_files_properties(main.cc PROPERTIES
 
 if(NILSIM_TESTS)
   # Debian's pytest belongs to this interpreter, which may not be the first on PATH.
-  add_test(NAME cli COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
-                            ${CMAKE_CURRENT_SOURCE_DIR})
-  set_tests_properties(cli PROPERTIES ENVIRONMENT "NILSIM=$<TARGET_FILE:nilsim>")
+  foreach(suite IN ITEMS bugs image image_files image_input run search)
+    add_test(NAME cli_${suite} COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
+                                       ${CMAKE_CURRENT_SOURCE_DIR}/${suite}_test.py)
+    set_tests_properties(cli_${suite} PROPERTIES ENVIRONMENT "NILSIM=$<TARGET_FILE:nilsim>")
+  endforeach()
 endif()

@@ -8,6 +8,12 @@ import zlib
 import pytest
 
 
+def report(process, status):
+    """The JSON that a finished command printed, given that it ended with this status."""
+    assert process.returncode == status, process.stdout + process.stderr
+    return json.loads(process.stdout)
+
+
 @pytest.fixture(scope="session")
 def nilsim():
     """Runs nilsim in UTC and returns the CompletedProcess. Keywords go to subprocess.run."""

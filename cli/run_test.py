@@ -1,6 +1,5 @@
 """nilsim run, replay and bugs, as a user drives them."""
 import hashlib
-import json
 import os
 import pathlib
 import re
@@ -10,13 +9,10 @@ import time
 
 import pytest
 
+from conftest import report
+
 HERE = pathlib.Path(__file__).parent
 DOCS = HERE.parent / "docs"
-
-
-def report(process, status):
-    assert process.returncode == status, process.stdout + process.stderr
-    return json.loads(process.stdout)
 
 
 def test_threads_change_nothing_but_the_time(nilsim):
@@ -24,21 +20,6 @@ def test_threads_change_nothing_but_the_time(nilsim):
     assert one["runs"] == 8 and one["crash_states"] > 1000 and one["violations"] == []
     assert {**one, "seconds": 0} == {**two, "seconds": 0}
     assert report(nilsim("run", "--seed", 2, "--seeds", 8, "--json"), 0)["digest"] != one["digest"]
-
-
-def test_every_planted_bug_is_found_and_replayed(nilsim, tmp_path):
-    bugs = report(nilsim("bugs", "--json"), 0)["bugs"]
-    assert len(bugs) >= 2
-    for bug in bugs:
-        found = report(nilsim("run", "--bug", bug["name"], "--out", tmp_path, "--json"), 1)
-        [violation] = found["violations"]
-        assert violation["seed"] == found["runs"]
-        assert violation["operations"] == len(violation["steps"]) <= 12
-        assert nilsim("image", "ls", violation["image"]).returncode == 0
-        [again] = report(nilsim("replay", violation["case"], "--json"), 1)["violations"]
-        for field in ("invariant", "summary", "expected", "found"):
-            assert again[field] == violation[field]
-        assert nilsim("replay", violation["case"], "--bug", "none").returncode == 0
 
 
 def test_a_finding_prints_a_command_that_reproduces_it(nilsim, tmp_path):
@@ -125,6 +106,10 @@ def test_ctrl_c_prints_the_summary_so_far():
     ("run --time soon", "not a time"),
     ("run --faults crash,flood", "unknown fault 'flood'"),
     ("run --bug fsync-without-flus", "did you mean 'fsync-without-flush'"),
+    ("run --profile smal", "did you mean 'small'"),
+    ("run --exhaustive 5", "4"),
+    ("run --exhaustive 1 --profile small", "only to generated workloads"),
+    ("run --exhaustive 1 --workload a", "choose either"),
     ("run --block-size 3000", "1024, 2048 or 4096"),
     ("run --size 100K", "too small"),
     ("run --workload missing", "missing: No such file"),
@@ -144,6 +129,8 @@ def test_bad_usage_names_its_cause(nilsim, arguments, cause):
     ("nilsim-case 1\nset blok-size 1024", ":2: unknown setting 'blok-size'; did you mean"),
     ("nilsim-case 1\nset segment-blocks 0", "power of two"),
     ("nilsim-case 1\nsync\nlose 3", ":3: 'lose' needs a 'crash' line"),
+    ("nilsim-case 1\ncrash 1 0\nrot 0", ":3: the form is: rot REQUEST PLACE"),
+    ("nilsim-case 1\nfail-io wirte", "did you mean 'write'"),
     ("nilsim-case 1\n\nwrite /a", ":3: too few arguments"),
 ])
 def test_a_bad_case_names_its_line_and_cause(nilsim, tmp_path, text, cause):

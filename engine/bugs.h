@@ -18,6 +18,7 @@ enum class Bug {
   kRecoveryMiscountsSegments,
   kSuperblockBeforeLog,
 
+  kSuperblockLeftBehind,
   kMountNeedsBothSuperblocks,
   kRecoveryContinuesChain,
   kSegmentWithoutFlush,
@@ -72,6 +73,8 @@ inline constexpr auto kBugs = std::to_array<BugInfo>({
     {Bug::kSuperblockBeforeLog, "superblock-before-log",
      "both superblocks are written with no flush of the log before", "recovery"},
 
+    {Bug::kSuperblockLeftBehind, "superblock-left-behind",
+     "the superblock does not follow the log as it grows", "recovery"},
     {Bug::kMountNeedsBothSuperblocks, "mount-needs-both-superblocks",
      "a mount fails unless both superblocks are valid", "recovery"},
     {Bug::kRecoveryContinuesChain, "recovery-continues-chain",

@@ -76,6 +76,8 @@ std::string coverage(const scenario::Totals& totals) {
     if (totals.marks[i] == 0)
       missed += fmt::format("{} {}", missed.empty() ? "; missed:" : ",", kMarkNames[i]);
   }
+  constexpr ptrdiff_t kMostNamed = 12;
+  if (std::ranges::count(totals.marks, 0) > kMostNamed) missed = " (--json names them)";
   return out + fmt::format("rare paths reached: {} of {}{}\n",
                            kMarkNames.size() - std::ranges::count(totals.marks, 0),
                            kMarkNames.size(), missed);

@@ -54,7 +54,7 @@ class Campaign {
     std::map<std::string, uint64_t> counts;
     for (const std::string& reason : source_.skip_reasons()) ++counts[reason];
     for (const auto& [reason, count] : counts)
-      result_.notes.push_back(fmt::format("{} skipped: {}", count, reason));
+      result_.notes.push_back(fmt::format("skipped {} of the workloads: {}", count, reason));
     result_.skipped = source_.skip_reasons().size();
   }
 

@@ -12,15 +12,6 @@ using simdisk::Faults;
 using workload::Random;
 using workload::Stream;
 
-// Enough to hold all that the workload writes, with a few blocks of metadata for each operation.
-uint64_t room_for(const workload::Workload& operations) {
-  uint64_t bytes = 0;
-  for (const workload::Operation& each : operations) {
-    bytes += 8192 + (each.kind == workload::Kind::kWrite ? each.length : 0);
-  }
-  return bytes;
-}
-
 Faults draw_faults(Random& random) {
   return {.reorder = !random.one_in(8),
           .tear = random.one_in(2),
@@ -64,7 +55,7 @@ Result<> CaseSource::load_inputs() {
     auto imported = workload::import_workload(path);
     if (!imported) return fail(EINVAL, imported.error());
     if (imported->skip_reason.empty()) {
-      files_.push_back({0, std::move(imported->operations), path});
+      files_.push_back({0, imported->operations, path, room_for(imported->operations)});
     } else {
       skip_reasons_.push_back(imported->skip_reason);
     }
@@ -78,14 +69,15 @@ std::optional<CaseSource::Ticket> CaseSource::next() {
     const uint64_t seed = options_->first_seed + seeds_done_;
     if (options_->exhaustive) {
       if (!exhaustive_) exhaustive_.emplace(*options_->exhaustive);
-      if (auto operations = exhaustive_->next()) return Ticket{seed, std::move(operations)};
+      if (auto operations = exhaustive_->next())
+        return Ticket{seed, operations, {}, room_for(*operations)};
       exhaustive_.reset();
     } else if (files_.empty()) {
       ++seeds_done_;
       return Ticket{seed};
     } else if (next_file_ < files_.size()) {
       const Ticket& file = files_[next_file_++];
-      return Ticket{seed, file.given, file.file};
+      return Ticket{seed, file.given, file.file, file.room};
     } else {
       next_file_ = 0;
     }
@@ -124,9 +116,10 @@ Result<Case> CaseSource::wrap(const Ticket& ticket) const {
   Choices choices = options_->choices;
   // So short a workload leaves the cleaner something to do only in short segments.
   if (options_->exhaustive && !choices.blocks_per_segment) choices.blocks_per_segment = 16;
-  Case made{Setup::draw(ticket.seed, choices, image_, room_for(*ticket.given)), *ticket.given,
+  Case made{Setup::draw(ticket.seed, choices, image_, ticket.room.bytes), *ticket.given,
             options_->faults.value_or(Faults()), ticket.seed};
   if (options_->exhaustive) made.setup.make_plain(choices.mount);
+  if (ticket.room.needs_cleaning) made.setup.mount.protection_seconds = 0;
   TRY(made.setup.check());
   Random random(ticket.seed + simdisk::hash_pair(0, made.operations.size()), Stream::kSwarm);
   add_hazards(made.operations, random, hazards_of(made.faults));

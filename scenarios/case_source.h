@@ -2,6 +2,7 @@
 
 #include "scenarios/campaign.h"
 #include "scenarios/case.h"
+#include "scenarios/room.h"
 #include "workloads/exhaustive.h"
 #include "workloads/profile.h"
 
@@ -15,6 +16,7 @@ class CaseSource {
     uint64_t seed = 0;
     std::optional<workload::Workload> given{};
     std::string file{};
+    Room room{};
   };
 
   // Reads the image and the workloads. `options` must outlive the source.

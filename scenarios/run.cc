@@ -140,6 +140,9 @@ Result<RunResult> run(const Case& recorded, const RunOptions& options) {
     }));
     if (has_found_boot || result.violation) return result;
   }
+  // It costs a hundred times as much, which only a shrunk case can afford.
+  constexpr size_t kLongestThorough = 32;
+  if (recorded.operations.size() > kLongestThorough) thorough = options;
   RunResult result = TRY(run_with(recorded, [&](const Execution& boot) {
     return boot.model().step() + 1 < options.first_searched_step
                ? RunResult{}

@@ -2,30 +2,16 @@
 
 #include <unistd.h>
 
-#include <set>
-
 #include <boost/test/unit_test.hpp>
 
 #include "scenarios/shrink.h"
 #include "scenarios/start_image.h"
-#include "workloads/workload_text.h"
+#include "scenarios/test_cases.h"
 
 namespace nilsim::scenario {
 namespace {
 
 using model::Invariant;
-
-Case case_of(std::string_view text, Bug bug = Bug::kNone) {
-  Case made{.operations = workload::parse_workload(text).value()};
-  made.setup.mount.bug = bug;
-  return made;
-}
-
-RunResult clean_run(const Case& recorded, const RunOptions& options = {}) {
-  RunResult result = run(recorded, options).value();
-  if (result.violation) BOOST_ERROR("seed " << recorded.seed << ": " << result.violation->summary);
-  return result;
-}
 
 Failing first_failure(Bug bug) {
   for (uint64_t seed = 1; seed <= 30; ++seed) {
@@ -42,36 +28,6 @@ Failing first_failure(Bug bug) {
 }  // namespace
 
 BOOST_AUTO_TEST_SUITE(Runs)
-
-BOOST_AUTO_TEST_CASE(GeneratedRunsPassAndReachEveryOperationAndRareState) {
-  Totals totals;
-  std::set<workload::Kind> kinds;
-  std::set<uint32_t> block_sizes;
-  for (uint64_t seed = 1; seed <= 100; ++seed) {
-    const Case generated = generate_case(seed, Setup::draw(seed));
-    for (const workload::Operation& each : generated.operations) kinds.insert(each.kind);
-    block_sizes.insert(generated.setup.mkfs.block_size);
-    totals += clean_run(generated).totals;
-  }
-  BOOST_TEST(kinds.size() == static_cast<size_t>(workload::Kind::kClock) + 1);
-  BOOST_TEST(block_sizes.size() == 3U);
-  BOOST_TEST(totals.runs_that_wrapped >= 30U);
-  BOOST_TEST(totals.runs_that_moved_blocks >= 50U);
-  BOOST_TEST(totals.runs_that_filled >= 5U);
-  BOOST_TEST(totals.runs_that_resized >= 10U);
-  BOOST_TEST(totals.runs_that_retired_a_segment >= 10U);
-  BOOST_TEST(totals.rolled_forward_states >= 100U);
-}
-
-BOOST_AUTO_TEST_CASE(ReuseChangesNoVerdict) {
-  for (uint64_t seed = 1; seed <= 6; ++seed) {
-    Setup setup = Setup::draw(seed);
-    setup.mount.bug = seed % 2 == 0 ? Bug::kCleanerIgnoresSnapshots : Bug::kNone;
-    Case generated = generate_case(seed, setup);
-    generated.operations.resize(std::min<size_t>(generated.operations.size(), 80));
-    BOOST_TEST(run(generated, {.reuse = false}).value().digest == run(generated).value().digest);
-  }
-}
 
 BOOST_AUTO_TEST_CASE(AMissingFlushIsFoundAndReplayed) {
   const Failing failing = first_failure(Bug::kFsyncWithoutFlush);

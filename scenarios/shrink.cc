@@ -173,6 +173,9 @@ class Shrinker {
 
 }  // namespace
 
-Result<Failing> shrink(Failing failing) { return Shrinker(std::move(failing)).run(); }
+Result<Failing> shrink(Failing failing) {
+  NILSIM_ASSERT(failing.result.violation.has_value());
+  return Shrinker(std::move(failing)).run();
+}
 
 }  // namespace nilsim::scenario

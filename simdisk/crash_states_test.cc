@@ -5,6 +5,8 @@
 
 #include <boost/test/unit_test.hpp>
 
+#include "simdisk/breaches.h"
+
 namespace nilsim::simdisk {
 namespace {
 
@@ -104,13 +106,15 @@ BOOST_AUTO_TEST_CASE(ManyWritesGetEachOneDroppedAndEachKeptAlone) {
   for (size_t i = 0; i < count; ++i) write(0, 'a');
   std::set<size_t> dropped;
   size_t kept_alone = 0;
-  for_each_crash_plan(disk.trace(), {.tear = false}, 1, [&](const CrashPlan& plan) {
-    if (plan.losses.size() == 1) dropped.insert(plan.losses[0].event);
-    kept_alone += plan.losses.size() == count - 1 ? 1 : 0;
-    return true;
-  });
+  const Coverage coverage =
+      for_each_crash_plan(disk.trace(), {.tear = false}, 1, [&](const CrashPlan& plan) {
+        if (plan.losses.size() == 1) dropped.insert(plan.losses[0].event);
+        kept_alone += plan.losses.size() == count - 1 ? 1 : 0;
+        return true;
+      });
   BOOST_TEST(dropped.size() == count);
   BOOST_TEST(kept_alone >= count);
+  BOOST_TEST((coverage.sampled_intervals == 1 && coverage.exhaustive_intervals == 0));
 }
 
 BOOST_AUTO_TEST_CASE(APlanOutsideTheContractIsRefused) {
@@ -122,6 +126,52 @@ BOOST_AUTO_TEST_CASE(APlanOutsideTheContractIsRefused) {
        {CrashPlan{5}, {4, {{0}}}, {4, {{1}}}, {4, {{2}}}, {2, {{3}}}, {3, {{3, 512, {true}}}}}) {
     BOOST_TEST(!check_plan(disk.trace(), plan).has_value());
   }
+}
+
+BOOST_AUTO_TEST_CASE(ALongWriteLosesEachBlockAndEachEnd) {
+  const Block block = BlockBuffer::copy_of(std::vector(3072, std::byte{'a'})).block();
+  must(disk.write(0, std::span(&block, 1), Durability::kVolatile));
+  const States torn = states("tear");
+  for (const char* state : {"..aaaa", "aa..aa", "aaaa..", "aa...."})
+    BOOST_TEST(torn.contains(state), state);
+}
+
+BOOST_AUTO_TEST_CASE(ARequestFailsOnceOrForGoodAndDoesNothing) {
+  write(0, 'a');
+  disk.fail_request(SimDisk::Request::kFlush, 0, true);
+  BOOST_TEST((!disk.flush() && !disk.flush() && disk.ends_in_failure()));
+  write(1, 'b');
+  BOOST_TEST(!disk.ends_in_failure());
+  BOOST_TEST(states("reorder").contains("..bb.."));
+
+  disk.fail_request(SimDisk::Request::kRead, 1, false);
+  BOOST_TEST((disk.read(0, 512) && !disk.read(0, 512) && disk.read(0, 512)));
+  BOOST_TEST(disk.failed_requests() == 3U);
+}
+
+BOOST_AUTO_TEST_CASE(AFateChoosesAPlanWithinTheContract) {
+  write(0, 'a');
+  must(disk.flush());
+  write(1, 'b');
+  write(2, 'c');
+  BOOST_TEST(plan_by_fate(disk.trace(), 4, 0).losses.empty());
+  BOOST_TEST((plan_by_fate(disk.trace(), 4, 1) == CrashPlan{4, {{2}, {3}}}));
+  for (uint64_t fate = 0; fate < 200; ++fate)
+    BOOST_TEST(check_plan(disk.trace(), plan_by_fate(disk.trace(), fate % 5, fate)).has_value());
+}
+
+BOOST_AUTO_TEST_CASE(ABreachHarmsEvenADurableWrite) {
+  write(0, 'a', Durability::kForced);
+  write(1, 'b', Durability::kForced);
+  const auto after = [&](Breach breach) {
+    const Trace real = breached(disk.trace(), {2, {}, {breach}}, 3);
+    CrashStates builder(base, real);
+    CrashState state = builder.build({2}).value();
+    return letters(state.disk);
+  };
+  BOOST_TEST(after({Breach::Kind::kLost, 0}) == "..bb..");
+  BOOST_TEST(after({Breach::Kind::kMisdirect, 0, 2}) == "..bbaa");
+  BOOST_TEST(after({Breach::Kind::kRot, 1, 5000}) == "aab?..");
 }
 
 BOOST_AUTO_TEST_SUITE_END()

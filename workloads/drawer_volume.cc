@@ -98,7 +98,7 @@ void draw_volume_arguments(Operation& operation, Random& random, const Style& st
     case Kind::kClock:
       operation.time.seconds = style.hazards.jumps_clock && !random.one_in(3)
                                    ? random.pick({-1, -2, -30, -61, -3601, -kYearSeconds,
-                                                  kYearSeconds, 35 * kYearSeconds})
+                                                  kYearSeconds, 30 * kYearSeconds})
                                    : random.pick({1, 1, 2, 4, 5, 6, 11, 61, 3601});
       break;
     case Kind::kFailIo:

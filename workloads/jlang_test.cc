@@ -81,10 +81,8 @@ BOOST_AUTO_TEST_CASE(TheSetUpIsSynced) {
 }
 
 BOOST_AUTO_TEST_CASE(WhatNilfsLacksIsSkipped) {
-  BOOST_TEST(translated("sync\nfalloc foo FALLOC_FL_KEEP_SIZE 0 10") ==
-             "line 11 needs fallocate, which NILFS2 lacks");
-  BOOST_TEST(translated("fsetxattr foo\nremovexattr foo") ==
-             "line 10 needs extended attributes, which NILFS2 lacks");
+  BOOST_TEST(translated("sync\nfalloc foo FALLOC_FL_KEEP_SIZE 0 10") == "NILFS2 has no fallocate");
+  BOOST_TEST(translated("fsetxattr foo\nremovexattr foo") == "NILFS2 has no extended attributes");
   BOOST_TEST(translated("fsetxattr foo\nsnyc").starts_with("f:11: unknown"));
 }
 

@@ -183,8 +183,7 @@ Parsed<void> JlangTranslator::translate(const Line& line) {
   if (statement->needs.empty()) {
     add_statement(statement->verb, operands);
   } else if (imported_.skip_reason.empty()) {
-    imported_.skip_reason =
-        fmt::format("line {} needs {}, which NILFS2 lacks", line.number, statement->needs);
+    imported_.skip_reason = fmt::format("NILFS2 has no {}", statement->needs);
   }
   return {};
 }

@@ -32,6 +32,21 @@ BOOST_AUTO_TEST_CASE(TheChecksumIsCrc32WithoutInversion) {
   BOOST_TEST(crc32(crc32(0x12345678, digits.first(4)), digits.subspan(4)) == 0xE7FD94D5U);
 }
 
+RC_BOOST_PROP(ABlocksChecksumIsThatOfItsBytesWhateverItsNotesAndZeros,
+              (uint32_t first, uint32_t second)) {
+  BlockBuffer buffer = BlockBuffer::zeroed(*rc::gen::element<size_t>(512, 1024, 2048, 4096, 8192));
+  for (const size_t at : *rc::gen::container<std::vector<size_t>>(
+           3, rc::gen::resize(100, rc::gen::inRange<size_t>(0, buffer.bytes().size()))))
+    buffer.bytes()[at] = std::byte{0x5A};
+  for (const Block& block : {buffer.block(), buffer.block().with_notes(),
+                             buffer.block().with_notes().part(8, 504).with_notes()}) {
+    for (const size_t from : {size_t{0}, size_t{0}, kDataSumFrom, size_t{3}, size_t{0}}) {
+      RC_ASSERT(crc32(first, block, from) == crc32(first, block.bytes().subspan(from)));
+      std::swap(first, second);
+    }
+  }
+}
+
 RC_BOOST_PROP(ASummaryDecodesToItsRecords, ()) {
   std::vector<BlockRecord> records(*rc::gen::inRange<size_t>(0, 400));
   for (BlockRecord& record : records) {

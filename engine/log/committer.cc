@@ -175,6 +175,7 @@ Result<> Committer::write_checkpoint(std::vector<OutgoingBlock> blocks, bool is_
   if (std::exchange(chain_is_broken_, false)) return publish(false);
   if (latest_.sequence - superblocks_.contents().s_last_seq.get() < kCursorLagSegments) return {};
 
+  if (probe().has(Bug::kSuperblockLeftBehind)) return {};
   probe().mark(Mark::kSuperblockCatchesUp);
   TRY(prepare_superblock());
   return superblocks_.write_spare();

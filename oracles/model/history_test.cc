@@ -65,6 +65,27 @@ BOOST_AUTO_TEST_CASE(FsyncCoversItsFilesLastChangeOfAnyKind) {
   BOOST_TEST(story.verdict(5, story.states[2]) == "allowed");
 }
 
+BOOST_AUTO_TEST_CASE(WhatARecoveryKeptMustStayAndWhatItDiscardedMustNotComeBack) {
+  Story story("create /a\ncreate /b");
+  const auto [survivor, discarded] =
+      story.history.after_crash(3, {digest(story.states[1].list(Detail::kHashes)), {}, {}});
+  story.model.restart(survivor, {1});
+  story.history = History(story.model, discarded);
+  story.history.record(story.model, story.model.apply({workload::Kind::kSync}, {{}, 1}));
+  BOOST_TEST(story.verdict(3, story.states[1]) == "allowed");
+  BOOST_TEST(story.verdict(2, story.states[0]) == "idempotence");
+  BOOST_TEST(story.verdict(3, story.states[2]) == "idempotence");
+}
+
+BOOST_AUTO_TEST_CASE(AFailedCallPromisesNothingButAnUnmountAfterItDoes) {
+  for (const bool was_unmounted : {false, true}) {
+    Story story("create /a");
+    story.history.record_interrupted(
+        story.model, story.model.interrupt({workload::Kind::kSync}, {{}, 1}), was_unmounted);
+    BOOST_TEST(story.verdict(3, story.states[0]) == (was_unmounted ? "durability" : "allowed"));
+  }
+}
+
 BOOST_AUTO_TEST_CASE(HalfARenameIsNoPrefix) {
   const Story story("create /a\nrename /a /b");
   Files both = story.states[2];

@@ -91,6 +91,9 @@ class Model {
 
   workload::World world() const;
 
+  // By files and snapshots. With `now_seconds`, also by the protection period.
+  uint64_t held_blocks(std::optional<int64_t> now_seconds) const;
+
   // Held by files that lost their last name while open, and were never closed.
   uint64_t unlisted_blocks() const { return unlisted_blocks_; }
 
@@ -110,9 +113,6 @@ class Model {
   void record_checkpoints(const StateRef& before, const Context& context);
 
   bool must_make_progress(workload::Kind kind, int64_t now_seconds) const;
-
-  // With `now_seconds`, also what the protection period holds.
-  uint64_t held_blocks(std::optional<int64_t> now_seconds) const;
 
   Rules first_rules_;
   Rules rules_;
