@@ -64,6 +64,11 @@ def test_a_case_may_name_a_breach(nilsim, tmp_path):
                       0)["reached"]["breach_states"] == 1
 
 
+@pytest.mark.parametrize("case", sorted(pathlib.Path(__file__).parent.glob("testdata/fixed/*")))
+def test_what_a_campaign_once_found_stays_fixed(nilsim, case):
+    assert report(nilsim("replay", case, "--json"), 0)["operations"] > 0
+
+
 def test_jlang_files_run_or_are_counted_as_skipped(nilsim, tmp_path):
     lines = ("mmapwrite foo 0 8192", "falloc foo 0 0 10", "fsetxattr foo")
     for number, line in enumerate(lines):

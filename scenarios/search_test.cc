@@ -121,7 +121,7 @@ BOOST_AUTO_TEST_CASE(ReuseChangesNoVerdict) {
 
 BOOST_AUTO_TEST_CASE(ShrinkingLeavesOnlyWhatTheViolationNeeds) {
   Case recorded = case_of(
-      "mkdir /d 700\ncreate /d/a-long-name 600\nrename /d/a-long-name /b\nwrite /b 5000 300K "
+      "mkdir /d 700\ncreate /d/a-long-name 600\nrename /d/a-long-name /b\nwrite /b 5000 30K "
       "77\nclock 1\nfsync /b\nsync",
       Bug::kFsyncWithoutFlush);
   recorded.faults = must(simdisk::Faults::parse("all"));

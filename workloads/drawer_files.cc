@@ -105,6 +105,7 @@ class FileDrawer {
       case Kind::kFdatasync:
         op.path = previous_ && !previous_->path.empty() && !random_.one_in(5) ? previous_->path
                                                                               : any_file();
+        if (previous_ && previous_->kind == Kind::kFailWrite) op.path = regular_file().path;
         break;
       default:
         break;

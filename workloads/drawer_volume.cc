@@ -92,7 +92,7 @@ void draw_volume_arguments(Operation& operation, Random& random, const Style& st
                        "rw,barrier,order=relaxed"});
       break;
     case Kind::kFailWrite:
-      operation.offset = random.below(4);
+      operation.offset = random.pick({0, 0, 1, 2, 3});
       operation.length = random.pick({0, 1, 2, 1000});
       break;
     case Kind::kClock:

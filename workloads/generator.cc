@@ -40,6 +40,11 @@ Kind choose_kind(Random& random, const Style& style, const World& world,
     return Kind::kUnpin;
   if (previous && style.hazards.cuts_power && previous->kind == Kind::kPowerCut && random.one_in(4))
     return Kind::kPowerCut;
+  // A failure that is still to come is best met by a call that goes to the disk.
+  if (previous && previous->kind == Kind::kFailIo && random.one_in(2))
+    return random.pick({Kind::kSync, Kind::kSnapshot, Kind::kClean, Kind::kRemount, Kind::kFreeze});
+  if (previous && previous->kind == Kind::kFailWrite && random.one_in(2))
+    return random.pick({Kind::kWrite, Kind::kFdatasync});
   if (previous && previous->kind == Kind::kWrite && random.one_in(3)) {
     return random.pick({Kind::kFdatasync, Kind::kFdatasync, Kind::kFsync});
   }

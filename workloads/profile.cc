@@ -26,7 +26,9 @@ void add_files(Style& style, Random& random, uint64_t count, uint64_t least_byte
   }
 }
 
-void leave_mixed(Style& /*style*/, Random& /*random*/, const Shape& /*shape*/) {}
+void leave_mixed(Style& style, Random& random, const Shape& /*shape*/) {
+  style.overwrites = random.one_in(3);
+}
 
 void favour_names(Style& style, Random& random, const Shape& /*shape*/) {
   set_weight(style, 20, {Kind::kWrite, Kind::kRmdir, Kind::kSymlink, Kind::kChmod});
@@ -125,8 +127,8 @@ Style Profile::style(Random& random, const Shape& shape, const Hazards& hazards)
   if (drawn.hazards.cuts_power) set_weight(drawn, random.pick({4, 12, 40}), {Kind::kPowerCut});
   if (hazards.jumps_clock) set_weight(drawn, 30, {Kind::kClock});
   if (hazards.fails_requests) {
-    set_weight(drawn, random.pick({8, 30}), {Kind::kFailIo});
-    set_weight(drawn, random.pick({4, 16}), {Kind::kFailWrite});
+    set_weight(drawn, random.pick({8, 40}), {Kind::kFailIo});
+    set_weight(drawn, random.pick({4, 16, 40}), {Kind::kFailWrite});
   } else {
     set_weight(drawn, 0, {Kind::kFailWrite});
   }

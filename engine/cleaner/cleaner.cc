@@ -112,8 +112,11 @@ Result<std::vector<SegmentNumber>> Cleaner::rank(bool is_emergency, const Retent
 Result<> Cleaner::clean(uint64_t count, const Retention& retention) {
   std::vector<SegmentNumber> victims = TRY(rank(false, retention, BadSegments::kSpare));
   victims.resize(std::min<uint64_t>(count, victims.size()));
-  TRY(clean_segments(victims, retention));
-  return {};
+  const uint64_t left = victims.size() - TRY(clean_segments(victims, retention));
+  // Otherwise one segment that is too full to move would stand in the way of all others for ever.
+  return left == 0 ? Result<>()
+                   : reclaim(TRY(space_.free_blocks()) + left * space_.blocks_per_segment(),
+                             retention, BadSegments::kSpare);
 }
 
 Result<size_t> Cleaner::clean_segments(std::span<const SegmentNumber> segments,

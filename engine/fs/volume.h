@@ -98,7 +98,8 @@ class Volume {
   Result<Tree> mount_snapshot(CheckpointNumber snapshot) const;
   Result<Tree> open_checkpoint(CheckpointNumber checkpoint) const;
 
-  // Commits, and then cleans up to `segments` segments. The volume also cleans when it needs room.
+  // Commits, and then cleans `segments` segments. For those that it has no room to move, it wins as
+  // much space from others, if it can. The volume also cleans when it needs room.
   Result<> clean(uint64_t segments);
 
   // The same for chosen segments. Those that are clean, bad or active are passed over. Returns how
