@@ -1,4 +1,5 @@
 """What campaigns reach: marks, profiles, faults, j-lang and the exhaustive search."""
+import pathlib
 import re
 
 import pytest

@@ -16,8 +16,10 @@ struct Remains {
 Result<Remains> read_remains(BlockDevice& disk, const Clock& clock, Bug bug) {
   const Volume volume = TRY(Volume::mount(disk, clock, {.read_only = true, .bug = bug}));
   const model::Listing listing = TRY(read_listing(volume.tree(), model::Detail::kChunks));
-  Remains remains{
-      {model::digest(listing), {}, [listing] { return listing; }, TRY(volume.status()).segments}};
+  Remains remains{{model::digest(listing),
+                   {},
+                   [copy = listing] { return copy; },
+                   TRY(volume.status()).segments}};
   const std::vector<CheckpointInfo> listed = TRY(volume.checkpoints());
   for (const CheckpointInfo& each : listed) {
     remains.checkpoints.push_back(raw(each.number));

@@ -58,7 +58,7 @@ void ReadSet::catch_up() {
     return read == reads_.end() || read->second.is_same_in(states_->durable(), index);
   });
   std::ranges::sort(suspects_);
-  suspects_.erase(std::unique(suspects_.begin(), suspects_.end()), suspects_.end());
+  suspects_.erase(std::ranges::unique(suspects_).begin(), suspects_.end());
   has_pruned_ = true;
 }
 

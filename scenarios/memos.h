@@ -68,7 +68,7 @@ class Memos {
       return each->second;
     }
     ReadSet reads(disk, states_, reuse_);
-    const T result = TRY(work(reads));
+    T result = TRY(work(reads));
     if (reuse_) memos_.emplace_front(std::move(reads), result);
     if (memos_.size() > kKept) memos_.pop_back();
     return result;

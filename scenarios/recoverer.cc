@@ -77,7 +77,7 @@ Result<Recovery> Recoverer::recover(simdisk::Overlay& crashed) {
   }
 }
 
-Result<simdisk::Trace> Recoverer::trace(simdisk::Overlay& crashed) {
+Result<simdisk::Trace> Recoverer::trace(simdisk::Overlay& crashed) const {
   simdisk::SimDisk disk(simdisk::Overlay::on(crashed));
   disk.set_write_through(!options_.barrier);
   TRY(mount(disk));

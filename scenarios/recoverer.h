@@ -29,7 +29,7 @@ class Recoverer {
   Result<Recovery> recover(simdisk::Overlay& crashed);
 
   // What recovery sends to the disk.
-  Result<simdisk::Trace> trace(simdisk::Overlay& crashed);
+  Result<simdisk::Trace> trace(simdisk::Overlay& crashed) const;
 
   // For a closer look than digests allow.
   Result<Volume> mount(BlockDevice& disk) const { return Volume::mount(disk, clock_, options_); }
