@@ -34,6 +34,7 @@ enum class Bug {
   kFailedDataSyncForgotten,
   kSuperblockErrorIgnored,
   kFlushErrorIgnored,
+  kUnreadableLogEndsChain,
   kBadSegmentMiscounted,
   kRangeDeletionMiscounts,
 
@@ -107,6 +108,8 @@ inline constexpr auto kBugs = std::to_array<BugInfo>({
      "a superblock write that failed is taken as done", "errors"},
     {Bug::kFlushErrorIgnored, "flush-error-ignored", "a flush that failed is taken as done",
      "errors"},
+    {Bug::kUnreadableLogEndsChain, "unreadable-log-ends-chain",
+     "recovery takes a log that cannot be read for the end", "errors"},
     {Bug::kBadSegmentMiscounted, "bad-segment-miscounted",
      "marking a segment bad takes it off the wrong total", "errors"},
     {Bug::kRangeDeletionMiscounts, "range-deletion-miscounts",

@@ -6,7 +6,6 @@
 
 #include "scenarios/breach_check.h"
 #include "scenarios/checks.h"
-#include "scenarios/idempotence.h"
 #include "scenarios/progress.h"
 #include "scenarios/tree_reader.h"
 #include "simdisk/breaches.h"
@@ -80,28 +79,10 @@ Result<CrashJudge::Verdict> CrashJudge::judge(const CrashPlan& plan) {
   if (Verdict verdict = judge_recovery(plan, **recovery, state.disk)) return verdict;
   const bool is_chosen = totals_.crash_states > earlier_states &&
                          state.fingerprint % options_.states_per_crashed_recovery == 0;
-  return is_chosen ? crash_recovery(state, **recovery) : std::nullopt;
-}
-
-Result<CrashJudge::Verdict> CrashJudge::crash_recovery(simdisk::CrashState& state,
-                                                       const Recovery& first) {
-  const simdisk::Trace trace = TRY(recoverer_.trace(state.disk));
-  simdisk::CrashStates inner_states(simdisk::Overlay::on(state.disk), trace);
-  inner_states.keep_notes(options_.reuse);
-  const uint64_t earlier_states = totals_.crash_states;
-  Result<Verdict> verdict = std::nullopt;
-  for_each_crash_plan(trace, options_.faults, state.fingerprint, [&](const CrashPlan& plan) {
-    verdict = inner_states.build(plan).map([&](simdisk::CrashState&& inner) {
-      // A fingerprint is a sum over the changes, so those of stacked states add up.
-      const Result<const Recovery*> second =
-          recover(state.fingerprint + inner.fingerprint, inner.disk);
-      return check_idempotence(
-          *first.observation,
-          second.map([](const Recovery* each) { return each->observation.get(); }), plan);
-    });
-    return verdict && !*verdict;
-  });
-  totals_.states_within_recovery += totals_.crash_states - earlier_states;
+  if (!is_chosen) return std::nullopt;
+  Verdict verdict = TRY(crash_recovery(state, **recovery));
+  if (!verdict && options_.faults.eio) verdict = TRY(fail_recovery(plan, state, **recovery));
+  totals_.states_within_recovery += totals_.crash_states - earlier_states - 1;
   return verdict;
 }
 
@@ -124,7 +105,10 @@ CrashJudge::Verdict CrashJudge::judge_recovery(const CrashPlan& plan, const Reco
   const Question question{recovery.observation.get(), recovery.checkpoint, recovery.has_cleaned,
                           earliest_step(execution_, plan), execution_.step_of(plan.moment)};
   if (std::ranges::find(passed_, question) == passed_.end()) {
-    if (Verdict verdict = judge_observation(plan, recovery, crashed)) return verdict;
+    if (Verdict verdict = judge_recovered_tree(plan, *recovery.observation, crashed))
+      return verdict;
+    if (Verdict verdict = judge_checkpoints(plan, recovery, crashed)) return verdict;
+    if (Verdict verdict = judge_structure(*recovery.observation)) return verdict;
     if (options_.reuse) passed_.push_front(question);
     if (passed_.size() > kRemembered) passed_.pop_back();
   }
@@ -133,18 +117,19 @@ CrashJudge::Verdict CrashJudge::judge_recovery(const CrashPlan& plan, const Reco
                               recovery.salvaged_blocks);
 }
 
-CrashJudge::Verdict CrashJudge::judge_observation(const CrashPlan& plan, const Recovery& recovery,
-                                                  BlockDevice& crashed) {
-  const Observation& seen = *recovery.observation;
+CrashJudge::Verdict CrashJudge::judge_recovered_tree(const CrashPlan& plan, const Observation& seen,
+                                                     BlockDevice& crashed) {
   if (!seen.tree) return unreadable(Invariant::kAtomicity, "the recovered tree", seen.tree.error());
   const auto list = [&] {
     return look_again(crashed, [](const Volume& volume) {
       return read_listing(volume.tree(), model::Detail::kChunks).value_or(model::Listing{});
     });
   };
-  Verdict verdict = judge_tree(execution_, plan, {*seen.tree, seen.snapshots, list, seen.segments});
-  if (!verdict) verdict = judge_checkpoints(plan, recovery, crashed);
-  if (verdict || seen.structure_errors.empty()) return verdict;
+  return judge_tree(execution_, plan, {*seen.tree, seen.snapshots, list, seen.segments});
+}
+
+CrashJudge::Verdict CrashJudge::judge_structure(const Observation& seen) {
+  if (seen.structure_errors.empty()) return std::nullopt;
   return Violation{Invariant::kStructure,
                    "the checker finds errors in the recovered volume",
                    {"no errors"},

@@ -21,7 +21,7 @@ struct JudgeOptions {
   int64_t downtime_seconds = 1;
   bool reuse = true;
 
-  // Of every so many crash states, one has its recovery crashed in turn.
+  // Of every so many crash states, one has its recovery crashed in turn, and with `eio` failed.
   uint64_t states_per_crashed_recovery = 128;
 };
 
@@ -56,12 +56,18 @@ class CrashJudge {
   Result<const Recovery*> recover(uint64_t fingerprint, simdisk::Overlay& crashed);
   Verdict judge_recovery(const simdisk::CrashPlan& plan, const Recovery& recovery,
                          BlockDevice& crashed);
-  Verdict judge_observation(const simdisk::CrashPlan& plan, const Recovery& recovery,
-                            BlockDevice& crashed);
+  Verdict judge_recovered_tree(const simdisk::CrashPlan& plan, const Observation& seen,
+                               BlockDevice& crashed);
+  static Verdict judge_structure(const Observation& seen);
   Verdict judge_read_only_mounts(const Recovery& recovery) const;
   Verdict judge_checkpoints(const simdisk::CrashPlan& plan, const Recovery& recovery,
                             BlockDevice& crashed);
+
+  // In crash_judge_recoveries.cc.
   Result<Verdict> crash_recovery(simdisk::CrashState& state, const Recovery& first);
+  Result<Verdict> fail_recovery(const simdisk::CrashPlan& plan, simdisk::CrashState& state,
+                                const Recovery& first);
+
   Result<Verdict> judge_breach(const simdisk::CrashPlan& plan);
 
   // Recovers the state again, to say more about a violation than its digests can.

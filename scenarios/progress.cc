@@ -34,15 +34,32 @@ Result<> drop_snapshots(Volume& volume) {
   return {};
 }
 
-Result<> delete_all(Volume& volume) {
-  std::vector<std::pair<std::string, FileStatus>> files;
+using Files = std::vector<std::pair<std::string, FileStatus>>;
+
+Result<Files> list_all(const Volume& volume) {
+  Files files;
   TRY(images::walk(volume.tree(), Tree::root(), "/",
                    [&](const std::string& path, const FileStatus& status) {
                      files.emplace_back(path, status);
                      return Result<>();
                    }));
+  return files;
+}
+
+Result<> delete_all(Volume& volume) {
+  Files files = TRY(list_all(volume));
   for (const auto& [path, status] : files) {
     if ((status.flags & model::kLockingFlags) != 0) TRY(volume.set_flags(status.inode, 0));
+  }
+  // Renames can make a tree deeper than any path may be long.
+  constexpr size_t kLongPath = 3800;
+  const auto is_deep = [](const auto& each) {
+    return each.first.size() > kLongPath && S_ISDIR(each.second.mode);
+  };
+  for (auto deep = std::ranges::find_if(files, is_deep); deep != files.end();
+       deep = std::ranges::find_if(files, is_deep)) {
+    TRY(volume.rename(deep->first, fmt::format("/moved up to be deleted {}", deep->second.inode)));
+    files = TRY(list_all(volume));
   }
   for (const auto& [path, status] : files | std::views::drop(1) | std::views::reverse)
     TRY(S_ISDIR(status.mode) ? volume.rmdir(path) : volume.unlink(path));

@@ -84,4 +84,13 @@ Result<simdisk::Trace> Recoverer::trace(simdisk::Overlay& crashed) const {
   return disk.trace();
 }
 
+simdisk::Trace Recoverer::trace_with_failure(simdisk::Overlay& crashed,
+                                             simdisk::SimDisk::Request request,
+                                             uint64_t skipped) const {
+  simdisk::SimDisk disk(simdisk::Overlay::on(crashed));
+  disk.fail_request(request, skipped, false);
+  std::ignore = mount(disk);
+  return disk.trace();
+}
+
 }  // namespace nilsim::scenario

@@ -31,6 +31,10 @@ class Recoverer {
   // What recovery sends to the disk.
   Result<simdisk::Trace> trace(simdisk::Overlay& crashed) const;
 
+  // What it sends if the disk fails one request, whether or not it then gives up.
+  simdisk::Trace trace_with_failure(simdisk::Overlay& crashed, simdisk::SimDisk::Request request,
+                                    uint64_t skipped) const;
+
   // For a closer look than digests allow.
   Result<Volume> mount(BlockDevice& disk) const { return Volume::mount(disk, clock_, options_); }
 

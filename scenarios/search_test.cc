@@ -40,6 +40,31 @@ BOOST_AUTO_TEST_CASE(ARunGoesOnFromWhatAPowerCutLeft) {
       (names_after("create /a\nsync\npower-cut\npower-cut 2 3\npower-cut 3 1") == Names{"a"}));
 }
 
+BOOST_AUTO_TEST_CASE(AMachineMayCrashWhileBootingAnyNumberOfTimes) {
+  std::string fill = "create /a\n";
+  for (int i = 0; i < 70; ++i) fill += "write /a " + std::to_string(4 * i) + "K 4K\n";
+  for (const std::string& start :
+       {std::string("create /a\n"), fill + "sync\nwrite /a 0 4K\nfdatasync /a\n"}) {
+    for (int back = 0; back < 8; ++back) {
+      std::string text = start + "power-cut\n";
+      for (int i = 0; i < 24; ++i) text += "power-cut " + std::to_string(back) + " 1\n";
+      Case recorded = case_of(text + "unlink /a");
+      recorded.setup.size_bytes = 1028U << 10U;
+      recorded.faults = {false, false, false};
+      clean_run(recorded);
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(ATreeMayBeDeeperThanAnyPathIsLong) {
+  std::string text = "mkdir /d\n";
+  for (int i = 0; i < 40; ++i)
+    text += "mkdir /e\nrename /d /e/" + std::string(250, 'x') + "\nrename /e /d\n";
+  Case recorded = case_of(text);
+  recorded.faults = {false, false, false};
+  clean_run(recorded);
+}
+
 BOOST_AUTO_TEST_CASE(AnyRequestMayFailInAnyCall) {
   for (const char* call : {"snapshot s", "fdatasync /a", "clean 4", "resize 1M", "remount",
                            "fs-error", "freeze", "unlink /a"}) {

@@ -36,6 +36,9 @@ constexpr auto kSimplifiers = std::to_array<Simplify>({
       if (each.setup.image || !each.setup.check()) each.setup.size_bytes = before;
       return each.setup.size_bytes != before;
     },
+    [](Case& each) {
+      return !each.setup.image && change_to(each.setup.mkfs.blocks_per_segment, 16);
+    },
     [](Case& each) { return change_to(each.setup.mount.barrier, true); },
     [](Case& each) { return change_to(each.setup.mount.discard, false); },
     [](Case& each) { return change_to(each.setup.mount.order, Order::kRelaxed); },

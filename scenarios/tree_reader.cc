@@ -10,21 +10,18 @@ namespace {
 using model::Entry;
 using model::kChunkBytes;
 
-// `notes_of` gives the place where a block's hashes are kept, or null.
-template <class NotesOf>
-Result<> hash_contents(const Tree& tree, InodeNumber file, Entry& entry, const NotesOf& notes_of) {
-  return tree.for_each_block(file, [&](uint64_t offset, const Block& block, size_t length) {
-    BlockNotes* const notes = notes_of(block);
-    const size_t whole_chunks = notes ? std::min(length / kChunkBytes, notes->hashes.size()) : 0;
-    if (whole_chunks > 0 && !std::exchange(notes->has_hashes, true)) {
-      for (size_t i = 0; i < std::min(block.size() / kChunkBytes, notes->hashes.size()); ++i)
-        notes->hashes[i] = model::hash_chunk(block.bytes().subspan(i * kChunkBytes, kChunkBytes));
-    }
-    for (size_t i = 0; i < whole_chunks; ++i)
-      model::add_chunk(entry, {offset / kChunkBytes + i, notes->hashes[i]});
-    const size_t done = whole_chunks * kChunkBytes;
-    model::add_contents(entry, offset + done, block.bytes().subspan(done, length - done));
-  });
+void add_block(Entry& entry, const Tree::BlockPlace& place, const Block& block) {
+  BlockNotes* const notes = block.notes();
+  const size_t whole_chunks =
+      notes ? std::min(place.length / kChunkBytes, notes->hashes.size()) : 0;
+  if (whole_chunks > 0 && !std::exchange(notes->has_hashes, true)) {
+    for (size_t i = 0; i < std::min(block.size() / kChunkBytes, notes->hashes.size()); ++i)
+      notes->hashes[i] = model::hash_chunk(block.bytes().subspan(i * kChunkBytes, kChunkBytes));
+  }
+  for (size_t i = 0; i < whole_chunks; ++i)
+    model::add_chunk(entry, {place.offset / kChunkBytes + i, notes->hashes[i]});
+  const size_t done = whole_chunks * kChunkBytes;
+  model::add_contents(entry, place.offset + done, block.bytes().subspan(done, place.length - done));
 }
 
 // `read_file` fills in the contents of a regular file's entry.
@@ -59,16 +56,25 @@ model::Attributes attributes_of(const FileStatus& status) {
 Result<model::Listing> read_listing(const Tree& tree, model::Detail detail) {
   return list(tree, [&](const FileStatus& file, Entry& entry) {
     if (detail == model::Detail::kChunks) entry.chunks.emplace();
-    return hash_contents(tree, file.inode, entry, std::mem_fn(&Block::notes));
+    return tree.for_each_block(file.inode, [&](const Tree::BlockPlace& place, const Block& block) {
+      add_block(entry, place, block);
+    });
   });
 }
 
-BlockNotes* CheckpointReader::notes_of(const Block& block) {
-  constexpr size_t kMostBlocks = 4096;
-  if (BlockNotes* const shared = block.notes()) return shared;
-  if (own_notes_.size() >= kMostBlocks) own_notes_.clear();
-  own_notes_.reserve(128);
-  return &own_notes_.try_emplace(block.bytes().data(), block, BlockNotes{}).first->second.second;
+Result<> CheckpointReader::hash_file(const Tree& tree, InodeNumber file, Entry& entry) {
+  if (share_by_key_.empty()) share_by_key_.reserve(128);
+  const auto read = [&](const Tree::BlockPlace& place, const Block& block) {
+    const uint64_t before = entry.contents;
+    add_block(entry, place, block);
+    share_by_key_[place.key] = {place, entry.contents - before};
+  };
+  return tree.for_each_block(file, read, [&](const Tree::BlockPlace& place) {
+    const auto known = share_by_key_.find(place.key);
+    if (known == share_by_key_.end() || known->second.first != place) return false;
+    entry.contents += known->second.second;
+    return true;
+  });
 }
 
 Result<uint64_t> CheckpointReader::digest(const Tree& tree) {
@@ -85,8 +91,7 @@ Result<uint64_t> CheckpointReader::digest(const Tree& tree) {
           entry.contents = known->second;
           return {};
         }
-        TRY(hash_contents(tree, file.inode, entry,
-                          [&](const Block& block) { return notes_of(block); }));
+        TRY(hash_file(tree, file.inode, entry));
         hash_by_key_.emplace(std::move(key), entry.contents);
         return {};
       }));

@@ -28,10 +28,10 @@ class CheckpointReader {
   const TreeSize& size() const { return size_; }
 
  private:
-  BlockNotes* notes_of(const Block& block);
+  Result<> hash_file(const Tree& tree, InodeNumber file, model::Entry& entry);
 
-  // By address, which stays taken while the block is held.
-  boost::unordered_flat_map<const std::byte*, std::pair<Block, BlockNotes>> own_notes_;
+  // What each block adds to the hash of its file.
+  boost::unordered_flat_map<uint64_t, std::pair<Tree::BlockPlace, uint64_t>> share_by_key_;
   uint64_t entries_read_ = 0;
   TreeSize size_;
 

@@ -34,7 +34,7 @@ class Planner {
     for (moment_ = 0; moment_ <= trace_.events.size() && going_; ++moment_) {
       const Event::Kind kind =
           moment_ < trace_.events.size() ? trace_.events[moment_].kind : Event::Kind::kFlush;
-      if (faults_.crash || faults_.reorder) offer({});
+      if (faults_.crash || faults_.reorder || faults_.eio || faults_.clock) offer({});
       // Later moments allow more subsets and fewer trees, so only the last before a barrier counts.
       if (faults_.reorder && kind != Event::Kind::kWrite) reorder();
       if (faults_.tear && kind != Event::Kind::kFlush && !trace_.events[moment_].is_discard)

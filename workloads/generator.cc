@@ -70,6 +70,8 @@ std::optional<Operation> next_unlock(const World& world) {
 
 Operation next_operation(Random& random, const Style& style, const World& world,
                          const Operation* previous) {
+  if (style.loops_crashes && previous && previous->kind == Kind::kPowerCut && !random.one_in(10))
+    return *previous;
   // A few refusals are worth seeing, but not a whole run of them.
   const std::optional<Operation> unlock = next_unlock(world);
   if (unlock && random.one_in(unlock->kind == Kind::kChattr ? 12 : 3)) return *unlock;

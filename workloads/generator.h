@@ -81,6 +81,7 @@ struct Style {
   uint64_t least_cleaned = 1;  // segments, by one operation
   bool overwrites = false;     // writes stay within the file, and files keep their size
   bool nests = false;          // names go into the newest directory
+  bool loops_crashes = false;  // a power cut mostly comes again, in the same way
   bool grows_trees = false;    // writes and truncations span several nodes
   Hazards hazards{};
 

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace nilsim::workload {
 namespace {
@@ -124,6 +124,7 @@ Style Profile::style(Random& random, const Shape& shape, const Hazards& hazards)
   adapt(drawn, random, shape);
   drawn.hazards = hazards;
   drawn.hazards.cuts_power = hazards.cuts_power && !is_yardstick && random.one_in(2);
+  drawn.loops_crashes = drawn.hazards.cuts_power && random.one_in(4);
   if (drawn.hazards.cuts_power) set_weight(drawn, random.pick({4, 12, 40}), {Kind::kPowerCut});
   if (hazards.jumps_clock) set_weight(drawn, 30, {Kind::kClock});
   if (hazards.fails_requests) {
@@ -143,7 +144,8 @@ Parsed<const Profile*> find_profile(std::string_view name) {
     if (each.name == lower_case(name)) return &each;
     names.push_back(each.name);
   }
-  return refuse(unknown_word("profile", name, names));
+  return refuse(fmt::format("{} (the profiles are {})", unknown_word("profile", name, names),
+                            fmt::join(names, ", ")));
 }
 
 const Profile& draw_profile(Random& random) {

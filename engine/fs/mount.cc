@@ -96,9 +96,16 @@ Result<> Mount::begin_writing() {
     }
     // If only the last writer died, what was just read may still be in the device's cache.
     TRY(device_.flush());
-    TRY(committer_->start_new_chain_beyond_leftovers());
+    committer_->break_chain_beyond_leftovers();
 
-    // Every recovery costs a segment, so a series of crashes must not go without cleaning.
+    // Every recovery costs a segment, so a series of crashes must not go without cleaning. If each
+    // comes right after recovery's first checkpoint, that very one must win the segment back. It
+    // cannot where there is data to roll forward, but that is so only once in the series.
+    const uint64_t needed = space().needed(Priority::kShrink, 0, 0);
+    if (recovery_.salvaged_blocks == 0 && TRY(space().free_blocks()) < needed)
+      TRY(cleaner_->reclaim(needed + 2 * space().blocks_per_segment(), TRY(retention()),
+                            BadSegments::kSpare));
+    TRY(committer_->mend_chain());
     const Result<> room = make_room({Priority::kShrink});
     probe().mark(Mark::kRecoveryCleans, cleaner_->totals().passes > 0);
     return room || (room.error().code == ENOSPC && access_ == Access::kWritable) ? Result<>()

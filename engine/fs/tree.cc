@@ -68,19 +68,25 @@ Result<size_t> Tree::read(InodeNumber file, uint64_t offset, MutableBytes buffer
   });
 }
 
-Result<> Tree::for_each_block(InodeNumber file, const VisitBlock& visit) const {
+Result<> Tree::for_each_block(InodeNumber file,
+                              const std::function<void(const BlockPlace&, const Block&)>& visit,
+                              const std::function<bool(const BlockPlace&)>& skips) const {
   return mount_->call([&]() -> Result<> {
     const FileRef blocks = TRY(names_->ifile().get(file));
     TRY(engine::require_regular(blocks->inode()));
     const uint64_t size = blocks->inode().i_size;
     const uint64_t length = blocks->block_size();
     const uint64_t end = divide_up(size, length);
-    for (uint64_t key = 0; key < end;) {
-      if (const Block block = TRY(blocks->read(key))) {
-        visit(key * length, block, std::min(length, size - key * length));
-        ++key;
-      } else {
-        key = std::max(key + 1, TRY(blocks->first_mapped_from(key)).value_or(end));
+    std::vector<engine::MapEntry> entries;
+    entries.reserve(std::min<uint64_t>(end, 256));
+    for (uint64_t from = 0; from < end; from = entries.back().key + 1) {
+      TRY(blocks->list_mapped_from(from, entries));
+      if (entries.empty()) break;
+      for (const auto& [key, pointer] : entries) {
+        if (key >= end) return {};
+        const BlockPlace place{key * length, std::min(length, size - key * length), raw(pointer)};
+        if (skips && skips(place)) continue;
+        if (const Block block = TRY(blocks->read(key))) visit(place, block);
       }
     }
     return {};

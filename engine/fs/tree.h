@@ -34,11 +34,21 @@ class Tree {
   // Returns the number of bytes read, which is short only at the end of the file.
   Result<size_t> read(InodeNumber file, uint64_t offset, MutableBytes buffer) const;
 
-  // Shows a regular file's blocks in order, with no copy, passing over holes. Only the first
-  // `length`
-  // bytes of a block are the file's, and they may change once the call has returned.
-  using VisitBlock = std::function<void(uint64_t offset, const Block& block, size_t length)>;
-  Result<> for_each_block(InodeNumber file, const VisitBlock& visit) const;
+  // A block of a regular file, of which only the first `length` bytes are the file's. Its key is
+  // opaque, and means for the block what contents_key() means for a file.
+  struct BlockPlace {
+    uint64_t offset = 0;
+    uint64_t length = 0;
+    uint64_t key = 0;
+
+    bool operator==(const BlockPlace&) const = default;
+  };
+
+  // Shows the blocks in order, with no copy, passing over holes and over those that `skips` is true
+  // of. A block may change once the call has returned.
+  Result<> for_each_block(InodeNumber file,
+                          const std::function<void(const BlockPlace&, const Block&)>& visit,
+                          const std::function<bool(const BlockPlace&)>& skips = {}) const;
 
   // Like lseek with SEEK_DATA; nothing if only a hole follows.
   Result<std::optional<uint64_t>> next_data(InodeNumber file, uint64_t offset) const;

@@ -90,13 +90,12 @@ Result<> Committer::start_new_chain() {
   return write_checkpoint({}, false);
 }
 
-Result<> Committer::start_new_chain_beyond_leftovers() {
+void Committer::break_chain_beyond_leftovers() {
   // No writer gets further ahead of a superblock's cursor than once round the disk, and even one
   // that breaks the chain in every segment takes only two numbers for each.
   if (!probe().has(Bug::kRecoveryContinuesChain))
     break_chain(2 * metadata_.geometry().segment_count);
   chain_is_broken_ = true;
-  return write_checkpoint({}, false);
 }
 
 Result<format::Checkpoint*> Committer::describe_checkpoint(int64_t now_seconds) {

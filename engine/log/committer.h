@@ -30,11 +30,15 @@ class Committer {
   // Writes a checkpoint that also gives new addresses to `moved`.
   Result<> checkpoint_for_cleaner(std::vector<OutgoingBlock> moved);
 
-  // Both write a checkpoint in a new segment, which counts only once a superblock points at it,
-  // and then both superblocks. So a change to them and to the checkpoint is one step. The second is
-  // for when an earlier writer may have left logs that must never join the chain.
+  // Writes a checkpoint in a new segment, which counts only once a superblock points at it, and
+  // then
+  // both superblocks. So a change to them and to the checkpoint is one step.
   Result<> start_new_chain();
-  Result<> start_new_chain_beyond_leftovers();
+
+  // For when an earlier writer may have left logs that must never join the chain: the next
+  // checkpoint, whoever asks for it, starts a new one. mend_chain() writes it if nobody has.
+  void break_chain_beyond_leftovers();
+  Result<> mend_chain() { return chain_is_broken_ ? write_checkpoint({}, false) : Result<>(); }
 
   // Writes the file's dirty data in logs that recovery rolls forward. Does not flush.
   Result<> write_data_only(BlockFile& file);

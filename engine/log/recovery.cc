@@ -91,7 +91,9 @@ Result<std::optional<Chain>> find_chain(BlockCache& cache, const Cursor& cursor,
 
   // No log can come up twice, since each step raises the address or the sequence number.
   std::vector<Log> tail;
-  while ((log = TRY(next_log(cache, *log)))) {
+  const bool hides_errors = cache.probe().has(Bug::kUnreadableLogEndsChain);
+  while ((log = hides_errors ? next_log(cache, *log).value_or(std::nullopt)
+                             : TRY(next_log(cache, *log)))) {
     tail.push_back(*log);
     if (!log->header.has(format::kLogHasSuperRoot)) continue;
     chain.latest = *log;

@@ -36,6 +36,10 @@ Result<std::optional<uint64_t>> BlockFile::first_mapped_from(uint64_t offset) co
   return entry ? std::optional(entry->key) : std::nullopt;
 }
 
+Result<> BlockFile::list_mapped_from(uint64_t offset, std::vector<MapEntry>& out) const {
+  return block_map::list_from(nodes_, offset, out);
+}
+
 Result<MutableBytes> BlockFile::edit(uint64_t offset) { return make_dirty(offset, true); }
 
 Result<MutableBytes> BlockFile::overwrite(uint64_t offset) { return make_dirty(offset, false); }

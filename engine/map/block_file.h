@@ -39,6 +39,7 @@ class BlockFile {
 
   Result<Pointer> pointer(uint64_t offset) const;
   Result<std::optional<uint64_t>> first_mapped_from(uint64_t offset) const;
+  Result<> list_mapped_from(uint64_t offset, std::vector<MapEntry>& out) const;
 
   // Makes the block dirty. A hole becomes a block of zeros.
   Result<MutableBytes> edit(uint64_t offset);

@@ -56,6 +56,18 @@ Result<std::optional<MapEntry>> first_from(const NodeStore& nodes, uint64_t key)
   return std::nullopt;
 }
 
+Result<> list_from(const NodeStore& nodes, uint64_t key, std::vector<MapEntry>& out) {
+  out.clear();
+  if (is_tree(nodes.inode())) {
+    const std::optional<MapEntry> first = TRY(btree::first_from(nodes, key));
+    return first ? btree::list_leaf(nodes, first->key, out) : Result<>();
+  }
+  for (; key < kDirectCapacity; ++key) {
+    if (direct_pointer(nodes, key) != Pointer{}) out.push_back({key, direct_pointer(nodes, key)});
+  }
+  return {};
+}
+
 Result<std::optional<MapEntry>> last(const NodeStore& nodes) {
   if (is_tree(nodes.inode())) return btree::last(nodes);
   for (uint64_t key = kDirectCapacity; key-- > 0;) {

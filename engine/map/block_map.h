@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <optional>
+#include <vector>
 
 #include "engine/map/node_store.h"
 
@@ -14,6 +15,10 @@ bool is_tree(const format::Inode& inode);
 Result<Pointer> find(const NodeStore& nodes, uint64_t key);
 
 Result<std::optional<MapEntry>> first_from(const NodeStore& nodes, uint64_t key);
+
+// Replaces `out` by the next few entries from `key` on; none if there are no more.
+Result<> list_from(const NodeStore& nodes, uint64_t key, std::vector<MapEntry>& out);
+
 Result<std::optional<MapEntry>> last(const NodeStore& nodes);
 Result<> put(NodeStore& nodes, MapEntry entry);
 

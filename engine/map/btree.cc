@@ -206,6 +206,23 @@ Result<std::optional<MapEntry>> last(const NodeStore& nodes) {
   return descend(nodes, UINT64_MAX, 1);
 }
 
+Result<> list_leaf(const NodeStore& nodes, uint64_t key, std::vector<MapEntry>& out) {
+  NodeView node = TRY(root_of(nodes));
+  Block block;
+  while (node.level() > 1) {
+    block = TRY(nodes.read(node.pointer(node.floor(key)), node.level() - 1));
+    node = NodeView(block.bytes());
+  }
+  const size_t first = node.floor(key);
+  for (size_t i = first; i < node.size(); ++i) {
+    if (i == first ? node.key(i) != key : node.key(i) <= node.key(i - 1))
+      return damage(
+          fmt::format("inode {}: B-tree keys do not ascend near {}", nodes.number(), key));
+    out.push_back(node.entry(i));
+  }
+  return {};
+}
+
 Result<> put(NodeStore& nodes, MapEntry entry) {
   return TRY(Path::to(nodes, entry.key, 1)).put(entry);
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "engine/map/node_store.h"
 
@@ -13,6 +14,9 @@ Result<Pointer> find(const NodeStore& nodes, uint64_t key, uint8_t level);
 
 Result<std::optional<MapEntry>> first_from(const NodeStore& nodes, uint64_t key);
 Result<std::optional<MapEntry>> last(const NodeStore& nodes);
+
+// Appends the entry for `key`, which must be present, and those after it in the same leaf.
+Result<> list_leaf(const NodeStore& nodes, uint64_t key, std::vector<MapEntry>& out);
 
 // Inserts the entry or replaces its pointer.
 Result<> put(NodeStore& nodes, MapEntry entry);
