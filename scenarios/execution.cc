@@ -133,7 +133,8 @@ Execution::Verdict Execution::apply(const Operation& operation) {
                        fmt::format("operation {} ({}) hides an I/O error", model_.step(),
                                    workload::to_text(operation)),
                        {"EIO, or another try"},
-                       {"neither, after the disk failed a write or a flush"}};
+                       {found ? "success" : found.error().describe(),
+                        "after the disk failed a write or a flush"}};
     }
     return verdict ? verdict : check_volume(operation);
   });

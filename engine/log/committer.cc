@@ -109,6 +109,15 @@ Result<format::Checkpoint*> Committer::describe_checkpoint(int64_t now_seconds) 
   return checkpoint;
 }
 
+Result<std::vector<PlannedLog>> Committer::plan_logs(std::span<const OutgoingBlock> blocks,
+                                                     bool with_super_root, int64_t now_seconds) {
+  auto logs = writer_.plan(blocks, with_super_root, now_seconds);
+  // There was room for the first try, so it is not space that the caller should look for.
+  if (!logs && logs.error().code == ENOSPC && failures_in_a_row_ > 0)
+    return fail(EIO, "writes fail, and no clean segment is left to try");
+  return logs;
+}
+
 // Appends the bookkeeping to `blocks`. The sufile must describe the logs that hold it, so this
 // plans until nothing changes, which ends since each round can only add blocks.
 Result<std::vector<PlannedLog>> Committer::plan_checkpoint(std::vector<OutgoingBlock>& blocks,
@@ -121,7 +130,7 @@ Result<std::vector<PlannedLog>> Committer::plan_checkpoint(std::vector<OutgoingB
     metadata_.cpfile().file().list_all(kUnversioned, blocks);
     metadata_.sufile().file().list_all(kUnversioned, blocks);
     metadata_.dat().file().list_all(kUnversioned, blocks);
-    logs = TRY(writer_.plan(blocks, true, now_seconds));
+    logs = TRY(plan_logs(blocks, true, now_seconds));
   }
   return logs;
 }
@@ -185,7 +194,7 @@ Result<> Committer::write_data_only(BlockFile& file) {
   const int64_t now = clock_.now().seconds;
   std::vector<OutgoingBlock> blocks;
   file.list_data(metadata_.dat().building(), blocks);
-  const std::vector<PlannedLog> logs = TRY(writer_.plan(blocks, false, now));
+  const std::vector<PlannedLog> logs = TRY(plan_logs(blocks, false, now));
   TRY(place_virtual_blocks(logs, blocks));
   const Flags flags{kLogBegins | format::kLogDataOnly, format::kLogDataOnly, kLogEnds};
   if (TRY(write_logs(logs, blocks, {}, flags, now)) < logs.size()) {
@@ -209,7 +218,7 @@ Result<> Committer::write_out_early() {
   for (const auto& [inode, each] : changed)
     each.file->list_data(metadata_.dat().building(), blocks);
   while (true) {
-    const std::vector<PlannedLog> logs = TRY(writer_.plan(blocks, false, now));
+    const std::vector<PlannedLog> logs = TRY(plan_logs(blocks, false, now));
     TRY(place_virtual_blocks(logs, blocks));
     const size_t written =
         TRY(write_logs(logs, blocks, {}, {checkpoint_is_open() ? uint16_t{0} : kLogBegins}, now));

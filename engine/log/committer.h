@@ -69,6 +69,8 @@ class Committer {
 
   Result<> write_checkpoint(std::vector<OutgoingBlock> blocks, bool is_from_cleaner);
   Result<format::Checkpoint*> describe_checkpoint(int64_t now_seconds);
+  Result<std::vector<PlannedLog>> plan_logs(std::span<const OutgoingBlock> blocks,
+                                            bool with_super_root, int64_t now_seconds);
   Result<std::vector<PlannedLog>> plan_checkpoint(std::vector<OutgoingBlock>& blocks,
                                                   int64_t now_seconds);
   Result<> place_virtual_blocks(std::span<const PlannedLog> logs,
