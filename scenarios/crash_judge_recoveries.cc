@@ -37,24 +37,31 @@ Result<CrashJudge::Verdict> CrashJudge::fail_recovery(const CrashPlan& plan,
                                                       simdisk::CrashState& state,
                                                       const Recovery& first) {
   using Request = simdisk::SimDisk::Request;
+  constexpr uint64_t kSuperblocks = 2;  // which are read first
   constexpr uint64_t kFailedReads = 24;
   constexpr uint64_t kFailedWrites = 4;
   const uint64_t stride = divide_up(first.read_blocks, kFailedReads);
   std::vector<std::tuple<Request, std::string_view, uint64_t>> failures{
       {Request::kFlush, "flush", 0}, {Request::kFlush, "flush", 1}};
   for (uint64_t i = 0; i < kFailedWrites; ++i) failures.emplace_back(Request::kWrite, "write", i);
-  for (uint64_t i = 0; i < first.read_blocks; i += i < 2 ? 1 : stride)
+  for (uint64_t i = 0; i < first.read_blocks; i += i < kSuperblocks ? 1 : stride)
     failures.emplace_back(Request::kRead, "read", i);
 
+  // Until a boot has written its superblocks, the older may lead to a tree that only the crash
+  // before the boot allowed. Nothing has been acknowledged since, so that tree need only be sound.
+  const bool may_disagree = (execution_.history().first() > 0 || execution_.setup().image) &&
+                            execution_.step_of(plan.moment) <= execution_.step_of(0);
   for (const auto& [request, name, skipped] : failures) {
     const simdisk::Trace trace = recoverer_.trace_with_failure(state.disk, request, skipped);
     simdisk::CrashStates inner_states(simdisk::Overlay::on(state.disk), trace);
     simdisk::CrashState inner = TRY(inner_states.build({trace.events.size()}));
     const Result<const Recovery*> second =
         recover(state.fingerprint + inner.fingerprint, inner.disk);
-    Verdict verdict = second ? judge_recovered_tree(plan, *(*second)->observation, inner.disk)
-                             : unmountable(second.error());
-    if (!verdict) verdict = judge_structure(*(*second)->observation);
+    Verdict verdict =
+        second ? judge_structure(*(*second)->observation) : unmountable(second.error());
+    const bool has_lost_superblock = request == Request::kRead && skipped < kSuperblocks;
+    if (!verdict && !(may_disagree && has_lost_superblock))
+      verdict = judge_recovered_tree(plan, *(*second)->observation, inner.disk);
     if (!verdict) continue;
     verdict->invariant = model::Invariant::kIdempotence;
     verdict->summary =

@@ -21,6 +21,11 @@ class MeteredDisk final : public simdisk::Overlay {
     return Overlay::write(offset, blocks, durability);
   }
 
+  Result<> flush() override {
+    has_written_ = true;
+    return {};
+  }
+
   uint64_t reads_before_write = 0;
 
  private:
@@ -56,7 +61,8 @@ Result<uint64_t> Recoverer::read_only_digest(simdisk::Overlay& crashed, bool no_
 Result<Recovery> Recoverer::recover(simdisk::Overlay& crashed) {
   try {
     MeteredDisk disk(crashed);
-    Volume volume = TRY(mount(disk));
+    // The first flush ends the count of reads, and changes nothing else on this disk.
+    Volume volume = TRY(Volume::mount(disk, clock_, with_change(options_, {.barrier = true})));
     TRY(volume.unmount());
     const RecoveryReport& report = volume.recovery();
     Recovery recovery{raw(report.checkpoint), TRY(volume.status()).cleaned_segments > 0,

@@ -10,7 +10,7 @@ namespace nilsim::scenario {
 struct Recovery {
   uint64_t checkpoint = 0;  // the latest that survived; any above it are recovery's own
   bool has_cleaned = false;
-  uint64_t read_blocks = 0;  // before it wrote any
+  uint64_t read_blocks = 0;  // before it wrote or flushed
   uint64_t salvaged_blocks = 0;
   std::shared_ptr<const Observation> observation{};
 

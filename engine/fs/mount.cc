@@ -94,23 +94,31 @@ Result<> Mount::begin_writing() {
     if (!is_first_time || (recovery_.was_clean && !TRY(has_leftover_logs(*cache_, head())))) {
       return committer_->publish(false);
     }
-    // If only the last writer died, what was just read may still be in the device's cache.
-    TRY(device_.flush());
-    committer_->break_chain_beyond_leftovers();
-
-    // Every recovery costs a segment, so a series of crashes must not go without cleaning. If each
-    // comes right after recovery's first checkpoint, that very one must win the segment back. It
-    // cannot where there is data to roll forward, but that is so only once in the series.
-    const uint64_t needed = space().needed(Priority::kShrink, 0, 0);
-    if (recovery_.salvaged_blocks == 0 && TRY(space().free_blocks()) < needed)
-      TRY(cleaner_->reclaim(needed + 2 * space().blocks_per_segment(), TRY(retention()),
-                            BadSegments::kSpare));
-    TRY(committer_->mend_chain());
-    const Result<> room = make_room({Priority::kShrink});
-    probe().mark(Mark::kRecoveryCleans, cleaner_->totals().passes > 0);
-    return room || (room.error().code == ENOSPC && access_ == Access::kWritable) ? Result<>()
-                                                                                 : room;
+    return start_chain_after_crash();
   });
+}
+
+Result<> Mount::start_chain_after_crash() {
+  // If only the last writer died, what was just read may still be in the device's cache.
+  TRY(device_.flush());
+  committer_->break_chain_beyond_leftovers();
+
+  // Every recovery costs a segment, so a series of crashes must not go without cleaning. If each
+  // comes right after recovery's first checkpoint, that very one must win the segment back. It
+  // cannot where there is data to roll forward, but that is so only once in the series.
+  const uint64_t needed = space().needed(Priority::kShrink, 0, 0);
+  if (recovery_.salvaged_blocks == 0 && TRY(space().free_blocks()) < needed) {
+    // A pass differs with the time, so an earlier try may have left logs that this one does not
+    // overwrite. Storing the mount count first gives each try sequence numbers of its own.
+    TRY(committer_->publish(recovery_.was_clean));
+    committer_->break_chain_beyond_leftovers(superblocks_->contents().s_mnt_count);
+    TRY(cleaner_->reclaim(needed + 2 * space().blocks_per_segment(), TRY(retention()),
+                          BadSegments::kSpare));
+  }
+  TRY(committer_->mend_chain());
+  const Result<> room = make_room({Priority::kShrink});
+  probe().mark(Mark::kRecoveryCleans, cleaner_->totals().passes > 0);
+  return room || (room.error().code == ENOSPC && access_ == Access::kWritable) ? Result<>() : room;
 }
 
 Result<> Mount::stop_writing(Access access) {

@@ -101,6 +101,7 @@ class Mount {
   Result<> recover();
   Result<> choose_snapshot(CheckpointNumber number);
   Result<> begin_writing();
+  Result<> start_chain_after_crash();
   Result<> stop_writing(Access access);
   void on_error(const Error& error);
   void mark_as_damaged();

@@ -90,11 +90,11 @@ Result<> Committer::start_new_chain() {
   return write_checkpoint({}, false);
 }
 
-void Committer::break_chain_beyond_leftovers() {
+void Committer::break_chain_beyond_leftovers(uint64_t earlier_writers) {
   // No writer gets further ahead of a superblock's cursor than once round the disk, and even one
   // that breaks the chain in every segment takes only two numbers for each.
   if (!probe().has(Bug::kRecoveryContinuesChain))
-    break_chain(2 * metadata_.geometry().segment_count);
+    break_chain(earlier_writers * 2 * metadata_.geometry().segment_count);
   chain_is_broken_ = true;
 }
 

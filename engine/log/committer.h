@@ -31,13 +31,12 @@ class Committer {
   Result<> checkpoint_for_cleaner(std::vector<OutgoingBlock> moved);
 
   // Writes a checkpoint in a new segment, which counts only once a superblock points at it, and
-  // then
-  // both superblocks. So a change to them and to the checkpoint is one step.
+  // then both superblocks. So a change to them and to the checkpoint is one step.
   Result<> start_new_chain();
 
   // For when an earlier writer may have left logs that must never join the chain: the next
   // checkpoint, whoever asks for it, starts a new one. mend_chain() writes it if nobody has.
-  void break_chain_beyond_leftovers();
+  void break_chain_beyond_leftovers(uint64_t earlier_writers = 1);
   Result<> mend_chain() { return chain_is_broken_ ? write_checkpoint({}, false) : Result<>(); }
 
   // Writes the file's dirty data in logs that recovery rolls forward. Does not flush.
