@@ -31,8 +31,6 @@ Result<CrashJudge::Verdict> CrashJudge::crash_recovery(simdisk::CrashState& stat
   return verdict;
 }
 
-// A superblock that cannot be read may rightly lead to an earlier tree, so this asks only for one
-// that the crash allows.
 Result<CrashJudge::Verdict> CrashJudge::fail_recovery(const CrashPlan& plan,
                                                       simdisk::CrashState& state,
                                                       const Recovery& first) {
@@ -47,21 +45,15 @@ Result<CrashJudge::Verdict> CrashJudge::fail_recovery(const CrashPlan& plan,
   for (uint64_t i = 0; i < first.read_blocks; i += i < kSuperblocks ? 1 : stride)
     failures.emplace_back(Request::kRead, "read", i);
 
-  // Until a boot has written its superblocks, the older may lead to a tree that only the crash
-  // before the boot allowed. Nothing has been acknowledged since, so that tree need only be sound.
-  const bool may_disagree = (execution_.history().first() > 0 || execution_.setup().image) &&
-                            execution_.step_of(plan.moment) <= execution_.step_of(0);
   for (const auto& [request, name, skipped] : failures) {
     const simdisk::Trace trace = recoverer_.trace_with_failure(state.disk, request, skipped);
     simdisk::CrashStates inner_states(simdisk::Overlay::on(state.disk), trace);
     simdisk::CrashState inner = TRY(inner_states.build({trace.events.size()}));
     const Result<const Recovery*> second =
         recover(state.fingerprint + inner.fingerprint, inner.disk);
-    Verdict verdict =
-        second ? judge_structure(*(*second)->observation) : unmountable(second.error());
-    const bool has_lost_superblock = request == Request::kRead && skipped < kSuperblocks;
-    if (!verdict && !(may_disagree && has_lost_superblock))
-      verdict = judge_recovered_tree(plan, *(*second)->observation, inner.disk);
+    Verdict verdict = second ? judge_recovered_tree(plan, *(*second)->observation, inner.disk)
+                             : unmountable(second.error());
+    if (!verdict) verdict = judge_structure(*(*second)->observation);
     if (!verdict) continue;
     verdict->invariant = model::Invariant::kIdempotence;
     verdict->summary =

@@ -122,6 +122,9 @@ Style Profile::style(Random& random, const Shape& shape, const Hazards& hazards)
   for (int favourites = 0; favourites < 2; ++favourites)
     drawn.weights[random.below(drawn.weights.size())].second += 40;
   adapt(drawn, random, shape);
+  // The model holds every byte, and every state is read whole, so a large volume is never filled.
+  constexpr uint64_t kMostTargetBlocks = 3072;
+  drawn.target_blocks = std::min(drawn.target_blocks, kMostTargetBlocks);
   drawn.hazards = hazards;
   drawn.hazards.cuts_power = hazards.cuts_power && !is_yardstick && random.one_in(2);
   drawn.loops_crashes = drawn.hazards.cuts_power && random.one_in(4);

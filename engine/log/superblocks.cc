@@ -32,7 +32,10 @@ Result<Superblocks> Superblocks::load(BlockDevice& device, Probe probe) {
   bool has_magic = false;
   for (size_t i = 0; i < 2; ++i) {
     const auto read = [&]() -> Result<Superblock> {
-      const Block block = TRY(device.read(pair.copies_[i].offset, sizeof(Superblock)));
+      // The other copy may be stale, as after Linux's shrink, so one failure is no reason to take
+      // it.
+      const auto try_once = [&] { return device.read(pair.copies_[i].offset, sizeof(Superblock)); };
+      const Block block = TRY(try_once().or_else([&](const Error&) { return try_once(); }));
       const auto& superblock = format::view<Superblock>(block.bytes());
       has_magic = has_magic || superblock.s_magic == format::kSuperblockMagic;
       TRY(verify(superblock));
