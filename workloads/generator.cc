@@ -45,6 +45,9 @@ Kind choose_kind(Random& random, const Style& style, const World& world,
     return random.pick({Kind::kSync, Kind::kSnapshot, Kind::kClean, Kind::kRemount, Kind::kFreeze});
   if (previous && previous->kind == Kind::kFailWrite && random.one_in(2))
     return random.pick({Kind::kWrite, Kind::kFdatasync});
+  if (previous && previous->kind == Kind::kWrite && style.hazards.fails_requests &&
+      style.overwrites && random.one_in(16))
+    return Kind::kFailWrite;
   if (previous && previous->kind == Kind::kWrite && random.one_in(3)) {
     return random.pick({Kind::kFdatasync, Kind::kFdatasync, Kind::kFsync});
   }

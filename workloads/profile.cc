@@ -48,7 +48,8 @@ void favour_overwrites(Style& style, Random& random, const Shape& shape) {
   style.target_names = 6;
 }
 
-void favour_snapshots(Style& style, Random& /*random*/, const Shape& /*shape*/) {
+void favour_snapshots(Style& style, Random& random, const Shape& /*shape*/) {
+  style.overwrites = random.one_in(2);
   set_weight(style, 50, {Kind::kSnapshot, Kind::kCheckpoint, Kind::kUnpin, Kind::kClean});
   set_weight(style, 25,
              {Kind::kPin, Kind::kDeleteCheckpoint, Kind::kMountSnapshot, Kind::kUnmountSnapshot});
@@ -57,6 +58,7 @@ void favour_snapshots(Style& style, Random& /*random*/, const Shape& /*shape*/) 
 void press_cleaner(Style& style, Random& random, const Shape& shape) {
   set_weight(style, 300, {Kind::kWrite});
   set_weight(style, 60, {Kind::kSync});
+  style.overwrites = random.one_in(3);
   set_weight(style, random.pick({0, 30, 90}), {Kind::kClean, Kind::kCleanSegment});
   set_weight(style, random.pick({0, 40}), {Kind::kResize});
   style.target_blocks = shape.usable_blocks() * random.between(20, 60) / 100;

@@ -176,7 +176,7 @@ Result<> Cleaner::run_pass(const Batch& batch) {
       if (record.inode != format::kDatInode) {
         if (record.is_node && probe().has(Bug::kCleanerSkipsNodes)) continue;
         probe().mark(Mark::kCleanerMovesBlock);
-        moved.push_back({record, {}, TRY(cache_.read_once(block.address))});
+        moved.push_back({record, {}, TRY(cache_.read_once(block.address)), block.address});
       } else if (record.is_node) {
         probe().mark(Mark::kCleanerMovesDatNode);
         TRY(dat.file().touch_node(record.offset, record.level));

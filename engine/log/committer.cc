@@ -239,6 +239,11 @@ Result<> Committer::resume_elsewhere(std::span<const PlannedLog> logs, size_t ke
     return fail(EIO, "writes fail in one segment after another");
   }
   probe().mark(Mark::kSegmentRetired);
+  // The next try may read the sufile, so a block that was to move must be found where it still is.
+  for (const OutgoingBlock& block : std::span(blocks).subspan(logs[kept].first_block)) {
+    if (block.moved_from != BlockNumber{})
+      TRY(metadata_.dat().place(block.record.virtual_block, block.moved_from));
+  }
   TRY(writer_.retire_head(logs.subspan(kept)));
   break_chain(1);
   open_checkpoint_blocks_ += total_blocks(logs.first(kept));

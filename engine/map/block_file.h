@@ -13,6 +13,7 @@ struct OutgoingBlock {
   format::BlockRecord record;
   Pointer pointer{};
   Block contents;
+  BlockNumber moved_from{};  // for one that the cleaner moves
 };
 
 // Any file as a sparse array of blocks: its inode, its map, and the blocks that have changed.
