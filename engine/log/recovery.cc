@@ -140,4 +140,17 @@ Result<bool> has_leftover_logs(BlockCache& cache, const LogHead& head) {
   return false;
 }
 
+Result<> spoil_next_log(BlockDevice& device, BlockCache& cache, const LogHead& head) {
+  const BlockNumber start = cache.geometry().segment_start(head.next);
+  const Block first = TRY(cache.read_once(start));
+  const auto& header = format::view<format::LogHeader>(first.bytes());
+  if (header.ss_magic != format::kLogMagic || header.ss_seq != head.sequence + 1) return {};
+  BlockBuffer spoilt = BlockBuffer::copy_of(first.bytes());
+  format::edit<format::LogHeader>(spoilt.bytes()).ss_magic = 0;
+  // A bad segment must not keep the volume from mounting. The log that follows retires it.
+  std::ignore = device.write(cache.geometry().byte_offset(start), std::span(&spoilt.block(), 1),
+                             Durability::kForced);
+  return {};
+}
+
 }  // namespace nilsim::engine

@@ -32,4 +32,9 @@ Result<LogHead> claim_head(Metadata& metadata, const Chain& chain);
 // Whether a log that an earlier writer left ahead of `head` could join the chain if it grew.
 Result<bool> has_leftover_logs(BlockCache& cache, const LogHead& head);
 
+// The next segment may start with a torn log that would go on with the chain. A new log over it,
+// torn in turn, could make it whole: it may lack only a sector of zeros. So this first clears its
+// magic number, with a write that changes nothing else.
+Result<> spoil_next_log(BlockDevice& device, BlockCache& cache, const LogHead& head);
+
 }  // namespace nilsim::engine
