@@ -101,7 +101,8 @@ Result<> Mount::begin_writing() {
 Result<> Mount::start_chain_after_crash() {
   // If only the last writer died, what was just read may still be in the device's cache.
   TRY(device_.flush());
-  TRY(spoil_next_log(device_, *cache_, head()));
+  // A clean volume's chain is not followed, and its leftovers must stay in sight until it is new.
+  if (!recovery_.was_clean) TRY(spoil_next_log(device_, *cache_, head()));
   committer_->break_chain_beyond_leftovers();
 
   // Every recovery costs a segment, so a series of crashes must not go without cleaning. If each
