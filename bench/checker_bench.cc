@@ -1,4 +1,5 @@
 // Checkpoints share most of their blocks, so a checker that walks each one is quadratic here.
+#include <future>
 #include <map>
 
 #include <fmt/core.h>
@@ -50,7 +51,8 @@ void check(benchmark::State& state) {
     state.PauseTiming();
     forget_freed_memory();
     state.ResumeTiming();
-    report = must(checker::check(file));
+    // mimalloc lets go of all that a thread freed only when the thread ends.
+    report = must(std::async(std::launch::async, [&] { return checker::check(file); }).get());
     peak_bytes = std::max(peak_bytes, peak_resident_bytes());
   }
   if (report.has_errors() || report.checked.checkpoints != checkpoints) {
@@ -61,7 +63,7 @@ void check(benchmark::State& state) {
   state.counters["inodes"] = static_cast<double>(report.checked.inodes);
 }
 
-BENCHMARK(check)->ArgName("GiB")->Arg(1)->Arg(10)->Apply(repeated);
+BENCHMARK(check)->ArgName("GiB")->Arg(1)->Arg(10)->Apply(repeated)->MeasureProcessCPUTime();
 
 }  // namespace
 }  // namespace nilsim::bench

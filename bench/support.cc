@@ -11,6 +11,9 @@
 #include "simdisk/image_file.h"
 #include "simdisk/sim_clock.h"
 
+// Null unless mimalloc is linked, which malloc_trim() does not reach.
+extern "C" [[gnu::weak]] void mi_collect(bool force);
+
 namespace nilsim::bench {
 namespace {
 
@@ -62,6 +65,7 @@ SparseImage::~SparseImage() {
 
 void forget_freed_memory() {
   ::malloc_trim(0);
+  if (mi_collect != nullptr) mi_collect(true);
   if (!(std::ofstream("/proc/self/clear_refs") << "5" << std::flush)) {
     throw std::runtime_error("cannot reset the peak of resident memory");
   }
