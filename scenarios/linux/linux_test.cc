@@ -139,5 +139,20 @@ BOOST_AUTO_TEST_CASE(LinuxAndTheEngineGiveTheSameResults) {
   BOOST_TEST(found.workloads == sized(12, 200));
 }
 
+BOOST_AUTO_TEST_CASE(AnOverlongArgumentIsRefusedBeforeAnyLookup) {
+  std::string operations = "create /f\n";
+  for (const size_t length : {4095, 4096}) {
+    const std::string path = "/f/" + std::string(length - 5, 'n') + "/n";
+    operations += fmt::format(
+        "symlink {0} /f/l\nsymlink {0} /absent/l\nsymlink {0} /f\ncreate {1}\nunlink {1}\n"
+        "link /f {1}\nrename /f {1}\nrename /absent/a {1}\nchmod {1} 0600\n",
+        std::string(length, 't'), path);
+  }
+  const Case overlong = written_case(operations);
+  const Comparisons found = must(check_same_results(UserModeLinux(), {&overlong, 1}));
+  expect_none(found.disagreements);
+  BOOST_TEST(found.operations_by_errno.at(ENAMETOOLONG) == 8U);
+}
+
 }  // namespace
 }  // namespace nilsim::scenario

@@ -22,6 +22,12 @@ bool is_node(const Descriptor& file) {
   return !S_ISREG(mode) && !S_ISDIR(mode) && !S_ISLNK(mode);
 }
 
+// Linux copies a call's strings in before it looks anything up, but the guest looks parents up in
+// calls of their own. So it first offers the string in a call that can get no further.
+void offer_string(const std::string& text) {
+  if (::symlinkat(text.c_str(), -1, "none") != 0 && errno != EBADF) throw_error(errno, "copy in");
+}
+
 }  // namespace
 
 Descriptor FileCalls::resolve(const std::string& path, int flags) const {
@@ -33,6 +39,7 @@ Descriptor FileCalls::resolve(const std::string& path, int flags) const {
 }
 
 FileCalls::Place FileCalls::place(const std::string& path) const {
+  offer_string(path);
   const size_t name = path.rfind('/') + 1;
   return {resolve(path.substr(0, name), O_DIRECTORY), path == "/" ? "." : path.substr(name)};
 }
@@ -125,6 +132,7 @@ model::Outcome FileCalls::perform(const Operation& operation) {
 }
 
 void FileCalls::make(const Operation& operation) const {
+  if (operation.kind == Kind::kSymlink) offer_string(operation.other);
   const Place at = place(operation.path);
   const int directory = at.directory.get();
   const char* name = at.name.c_str();
