@@ -49,6 +49,7 @@ T must(Result<T> result) {
 }  // namespace nilsim
 
 // Yields the value of a Result, or returns its error from the enclosing function.
+// Keep it out of a new-expression, whose memory the return would leak.
 #define TRY(...) NILSIM_TRY_AS(NILSIM_JOIN(tried_, __COUNTER__), __VA_ARGS__)
 #define NILSIM_JOIN(a, b) NILSIM_JOIN_EXPANDED(a, b)
 #define NILSIM_JOIN_EXPANDED(a, b) a##b

@@ -6,8 +6,8 @@ namespace nilsim::images {
 
 Result<std::unique_ptr<OpenImage>> OpenImage::open(const std::filesystem::path& path,
                                                    std::optional<uint64_t> offset) {
-  std::unique_ptr<OpenImage> image(
-      new OpenImage(TRY(ImageDevice::open_volume({path, offset}, ImageDevice::Access::kReadOnly))));
+  auto device = TRY(ImageDevice::open_volume({path, offset}, ImageDevice::Access::kReadOnly));
+  std::unique_ptr<OpenImage> image(new OpenImage(std::move(device)));
   image->volume_ =
       TRY(in_image(path, Volume::mount(image->file_, image->clock_, {.read_only = true})));
   return image;
