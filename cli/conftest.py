@@ -18,10 +18,11 @@ def report(process, status):
 def nilsim():
     """Runs nilsim in UTC and returns the CompletedProcess. Keywords go to subprocess.run."""
     program = os.path.abspath(os.environ["NILSIM"])
+    slowdown = int(os.environ.get("NILSIM_SLOWDOWN", 1))
 
-    def run(*arguments, **options):
+    def run(*arguments, timeout=120, **options):
         defaults = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True,
-                    "timeout": 120, "env": {**os.environ, "TZ": "UTC"}}
+                    "timeout": timeout * slowdown, "env": {**os.environ, "TZ": "UTC"}}
         return subprocess.run([program, *map(str, arguments)], **{**defaults, **options})
 
     return run
