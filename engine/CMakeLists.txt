@@ -16,7 +16,8 @@ nilsim_library(meta
   USES nilsim::map)
 
 nilsim_library(log
-  SOURCES log/committer.cc log/log_reader.cc log/log_writer.cc log/recovery.cc log/superblocks.cc
+  SOURCES log/committer.cc log/committer_superblocks.cc log/log_reader.cc log/log_writer.cc
+          log/recovery.cc log/roll_forward.cc log/superblocks.cc
   USES nilsim::meta)
 
 nilsim_library(cleaner
@@ -24,8 +25,9 @@ nilsim_library(cleaner
   USES nilsim::log)
 
 nilsim_library(engine
-  SOURCES fs/directories.cc fs/mkfs.cc fs/mount.cc fs/mount_changes.cc fs/names.cc fs/resize.cc
-          fs/tree.cc fs/volume.cc fs/volume_files.cc fs/volume_names.cc fs/volume_segments.cc
+  SOURCES fs/directories.cc fs/mkfs.cc fs/mount.cc fs/mount_changes.cc fs/mount_recovery.cc
+          fs/mount_syncs.cc fs/names.cc fs/resize.cc fs/tree.cc
+          fs/volume.cc fs/volume_files.cc fs/volume_names.cc fs/volume_segments.cc
   USES nilsim::cleaner)
 
 nilsim_test(engine

@@ -1,7 +1,5 @@
-// Mount: recovery, the states that a mount passes through, and what an error does to it.
+// Mount: the states that a mount passes through, and what an error does to it.
 #include "engine/fs/mount.h"
-
-#include <sys/stat.h>
 
 #include <algorithm>
 
@@ -19,43 +17,12 @@ Result<std::shared_ptr<Mount>> Mount::open(BlockDevice& device, const Clock& clo
   if (options.snapshot && !options.read_only)
     return fail(EINVAL, "a snapshot can only be mounted read-only");
   std::shared_ptr<Mount> mount(new Mount(device, clock, options));
-  mount->superblocks_ = TRY(Superblocks::load(mount->device_, mount->probe()));
+  mount->superblocks_ = TRY(Superblocks::load(mount->device_, mount->probe(), options.protocol));
   mount->cache_.emplace(mount->device_, mount->geometry(), options.cache_blocks, mount->probe());
   TRY(mount->recover());
   if (options.snapshot) TRY(mount->choose_snapshot(*options.snapshot));
   if (!options.read_only) TRY(mount->begin_writing());
   return mount;
-}
-
-Result<> Mount::recover() {
-  const Cursor cursor = cursor_of(superblocks_->contents());
-  RecoveryReport report{
-      .was_clean = (superblocks_->contents().s_state & format::kStateClean) != 0,
-      .had_error_mark = (superblocks_->contents().s_state & format::kStateError) != 0};
-  std::optional<Chain> chain = TRY(find_chain(*cache_, cursor, report.was_clean));
-  if (!chain && superblocks_->fall_back()) {
-    report.was_clean = false;
-    report.used_spare_superblock = true;
-    chain = TRY(find_chain(*cache_, cursor_of(superblocks_->contents()), false));
-  }
-  if (!chain) {
-    return damage(fmt::format("superblock: s_last_pseg is {}, where there is no whole checkpoint",
-                              cursor.block));
-  }
-  report.checkpoint = chain->checkpoint;
-  const format::SuperRoot root = TRY(read_super_root(*cache_, chain->latest));
-  std::unique_ptr<Metadata> metadata = TRY(Metadata::load(*cache_, root, chain->checkpoint));
-  if (!S_ISDIR(TRY(metadata->ifile().get(format::kRootInode))->inode().i_mode)) {
-    return damage("the root inode is not a directory");
-  }
-  if (!options_.no_recovery) report.salvaged_blocks = TRY(roll_forward(*cache_, *metadata, *chain));
-
-  if (!metadata_) recovery_ = report;
-  chain_ = std::move(*chain);
-  root_ = root;
-  abandoned_metadata_ = std::exchange(metadata_, std::move(metadata));
-  names_.emplace(metadata_->ifile());
-  return {};
 }
 
 Result<> Mount::choose_snapshot(CheckpointNumber number) {
@@ -78,8 +45,8 @@ Result<> Mount::begin_writing() {
       return fail(EINVAL, "the volume is unclean, and cannot be written without recovery");
     }
     const Cursor latest{chain_.checkpoint, chain_.latest.start, chain_.latest.header.ss_seq};
-    const Committer::Start start{TRY(claim_head(*metadata_, chain_)), latest,
-                                 root_.last_ordinary_write_seconds};
+    const Committer::Start start{TRY(first_head()), latest, root_.last_ordinary_write_seconds,
+                                 protocol()};
     committer_.emplace(device_, *cache_, *metadata_, *superblocks_, clock_, start);
     cleaner_.emplace(*cache_, *metadata_, *committer_, *options_.cleaner_policy);
   }
@@ -90,40 +57,11 @@ Result<> Mount::begin_writing() {
   superblock.s_mtime = now().seconds;
   if (options_.clear_error_mark) superblock.s_state = superblock.s_state & ~format::kStateError;
 
-  return write([&]() -> Result<> {
-    if (!is_first_time || (recovery_.was_clean && !TRY(has_leftover_logs(*cache_, head())))) {
-      return committer_->publish(false);
-    }
-    return start_chain_after_crash();
-  });
-}
-
-Result<> Mount::start_chain_after_crash() {
-  // If only the last writer died, what was just read may still be in the device's cache.
-  TRY(device_.flush());
-  // A clean volume's chain is not followed, and its leftovers must stay in sight until it is new.
-  if (!recovery_.was_clean) TRY(spoil_next_log(device_, *cache_, head()));
-  committer_->break_chain_beyond_leftovers();
-
-  // Every recovery costs a segment, so a series of crashes must not go without cleaning. If each
-  // comes right after recovery's first checkpoint, that very one must win the segment back. It
-  // cannot where there is data to roll forward, but that is so only once in the series.
-  const uint64_t needed = space().needed(Priority::kShrink, 0, 0);
-  if (recovery_.salvaged_blocks == 0 && TRY(space().free_blocks()) < needed) {
-    // A pass differs with the time, so an earlier try may have left logs that this one does not
-    // overwrite. Storing the mount count first gives each try sequence numbers of its own.
-    TRY(committer_->publish(recovery_.was_clean));
-    committer_->break_chain_beyond_leftovers(superblocks_->contents().s_mnt_count);
-    TRY(cleaner_->reclaim(needed + 2 * space().blocks_per_segment(), TRY(retention()),
-                          BadSegments::kSpare));
-  }
-  TRY(committer_->mend_chain());
-  const Result<> room = make_room({Priority::kShrink});
-  probe().mark(Mark::kRecoveryCleans, cleaner_->totals().passes > 0);
-  return room || (room.error().code == ENOSPC && access_ == Access::kWritable) ? Result<>() : room;
+  return write([&] { return is_first_time ? finish_recovery() : committer_->publish(false); });
 }
 
 Result<> Mount::stop_writing(Access access) {
+  if (!protocol().syncs_in_one_step && access_ == Access::kWritable) TRY(sync());
   TRY(write([&]() -> Result<> {
     if (access != Access::kUnmounted || !probe().has(Bug::kUnmountSkipsCommit))
       TRY(committer_->checkpoint());

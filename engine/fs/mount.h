@@ -27,6 +27,7 @@ class Mount {
   uint64_t device_bytes() const { return device_.size_bytes(); }
   Timestamp now() const { return clock_.now(); }
   Probe probe() const { return {options_.bug, options_.marks}; }
+  const Protocol& protocol() const { return options_.protocol; }
   Metadata& metadata() { return *metadata_; }
   Names& names() { return *names_; }
   Ifile& ifile() { return names_->ifile(); }
@@ -69,7 +70,6 @@ class Mount {
 
   // The same, but a volume that is read-only or frozen by choice has nothing pending, and succeeds.
   Result<> write_pending(const std::function<Result<>()>& work);
-  Result<> sync();
 
   // Commits, and cleans until `goal` blocks are free or no more can be.
   Result<> reclaim(uint64_t goal, BadSegments bad = BadSegments::kSpare);
@@ -77,10 +77,6 @@ class Mount {
 
   // For use inside a long change, which no checkpoint may split.
   Result<> relieve_memory();
-
-  // Whether recovery, ours or Linux's, is sure to have the room and memory to roll `blocks` more
-  // blocks forward.
-  Result<bool> can_write_data_only(uint64_t blocks, bool fills_holes);
 
   Result<> tick();
 
@@ -93,15 +89,31 @@ class Mount {
   std::shared_ptr<void> pin(CheckpointNumber checkpoint);
   bool is_pinned(CheckpointNumber checkpoint) const;
 
+  // Making changes durable (mount_syncs.cc).
+
+  // Both write a checkpoint and flush it. The first is the SYNC ioctl, and the second syncfs.
+  Result<> commit();
+  Result<> sync();
+
+  Result<> sync_file(InodeNumber file, bool data_only);
+
+  // After a change to a file or directory that has a sync flag.
+  Result<> sync_for_flag();
+
  private:
   enum class Access { kWritable, kReadOnly, kFrozen, kFailed, kHalted, kUnmounted };
 
   Mount(BlockDevice& device, const Clock& clock, MountOptions options);
 
+  // In mount_recovery.cc.
   Result<> recover();
+  Result<LogHead> first_head();
+  Result<> finish_recovery();
+  Result<> finish_recovery_as_linux();
+  Result<> start_chain_after_crash();
+
   Result<> choose_snapshot(CheckpointNumber number);
   Result<> begin_writing();
-  Result<> start_chain_after_crash();
   Result<> stop_writing(Access access);
   void on_error(const Error& error);
   void mark_as_damaged();
@@ -110,6 +122,13 @@ class Mount {
   Result<> make_room(const Demand& demand);
   Result<> destroy_orphans();
   uint64_t dirty_limit() const;
+
+  Result<> write_file_data(InodeNumber file);
+  Result<> write_back_files();
+
+  // Whether recovery, ours or Linux's, is sure to have the room and memory to roll `blocks` more
+  // blocks forward.
+  Result<bool> can_write_data_only(uint64_t blocks, bool fills_holes);
 
   const Clock& clock_;
   MountOptions options_;

@@ -28,13 +28,6 @@ Result<> Mount::write_pending(const std::function<Result<>()>& work) {
   return access_ == Access::kReadOnly || access_ == Access::kFrozen ? Result<>() : write(work);
 }
 
-Result<> Mount::sync() {
-  return write_pending([&]() -> Result<> {
-    TRY(committer_->checkpoint());
-    return probe().has(Bug::kSyncWithoutFlush) ? Result<>() : committer_->flush();
-  });
-}
-
 Result<> Mount::change(const Demand& demand, const std::function<Result<>()>& apply) {
   TRY(make_room(demand));
   busy_at_seconds_ = now().seconds;
@@ -82,17 +75,6 @@ Result<> Mount::relieve_memory() {
     data_blocks += each.file->dirty_data_blocks();
   const uint64_t worthwhile = std::max<uint64_t>(dirty_limit() / 2, format::kMinBlocksPerSegment);
   return data_blocks >= worthwhile ? committer_->write_out_early() : Result<>();
-}
-
-Result<bool> Mount::can_write_data_only(uint64_t blocks, bool fills_holes) {
-  const uint64_t to_salvage = committer_->data_only_blocks() + blocks;
-  if (committer_->checkpoint_is_open() || to_salvage > dirty_limit()) return false;
-  // Linux fills a hole in recovery as in a write, and fails the mount if that would touch its
-  // reserve.
-  const uint64_t linux_needs =
-      geometry().reserved_segments() + divide_up(2 * to_salvage, geometry().blocks_per_segment) + 2;
-  if (fills_holes && TRY(metadata_->sufile().available()) <= linux_needs) return false;
-  return TRY(space().free_blocks()) >= space().needed(Priority::kShrink, 2 * to_salvage, 0);
 }
 
 Result<> Mount::tick() {

@@ -59,13 +59,19 @@ Result<> resize(Mount& mount, uint64_t size_bytes) {
     }));
     if (!is_empty) return fail(ENOSPC);
   }
-  // Linux writes the checkpoint where recovery finds it, so a crash before the superblocks leaves
-  // counters for one size with the other.
   return mount.write([&]() -> Result<> {
-    TRY(mount.committer().checkpoint());
+    if (mount.protocol().resizes_in_one_step) TRY(mount.committer().checkpoint());
+    const SegmentNumber old_end{mount.geometry().segment_count};
     TRY(sufile.resize(segment_count));
     TRY(mount.superblocks().resize(size_bytes));
-    return mount.committer().start_new_chain();
+    if (mount.protocol().resizes_in_one_step) return mount.committer().start_new_chain();
+
+    // Linux writes the checkpoint where recovery finds it, so a crash before the superblocks leaves
+    // counters for one size with the other.
+    TRY(sufile.fence(old_end));
+    TRY(mount.committer().checkpoint());
+    sufile.unfence();
+    return mount.committer().publish(false);
   });
 }
 

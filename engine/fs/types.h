@@ -10,6 +10,7 @@
 #include "engine/clock.h"
 #include "engine/format/numbers.h"
 #include "engine/marks.h"
+#include "engine/protocol.h"
 
 namespace nilsim {
 
@@ -56,6 +57,9 @@ struct MountOptions {
 
   // If set, rare paths are counted there. It must outlive the volume.
   MarkCounts* marks = nullptr;
+
+  // With any other than this, a crash may break what Volume promises.
+  Protocol protocol = kSafeProtocol;
 };
 
 // What mounting found.

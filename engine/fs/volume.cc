@@ -18,6 +18,13 @@ bool is_snapshot(const format::Checkpoint& checkpoint) {
   return (checkpoint.cp_flags & format::kCheckpointSnapshot) != 0;
 }
 
+Result<> sync_open_file(Mount& mount, InodeNumber file, bool data_only) {
+  return mount.call([&]() -> Result<> {
+    TRY(engine::require_openable(TRY(mount.ifile().get(file))->inode()));
+    return mount.sync_file(file, data_only);
+  });
+}
+
 struct OpenCheckpoint {
   OpenCheckpoint(std::shared_ptr<Mount> owner, CheckpointNumber number,
                  const format::Checkpoint& checkpoint)
@@ -71,43 +78,9 @@ Result<> Volume::sync() {
   return mount_->call([&] { return mount_->sync(); });
 }
 
-Result<> Volume::fsync(InodeNumber file) {
-  return mount_->call([&]() -> Result<> {
-    TRY(engine::require_openable(TRY(mount_->ifile().get(file))->inode()));
-    return mount_->write_pending([&]() -> Result<> {
-      const bool has_changed = mount_->probe().has(Bug::kFsyncSkipsNames)
-                                   ? TRY(mount_->ifile().get(file))->dirty_data_blocks() > 0
-                                   : mount_->ifile().changed().contains(file);
-      if (has_changed) TRY(mount_->committer().checkpoint());
-      if (mount_->probe().has(Bug::kFsyncWithoutFlush)) return {};
-      return mount_->committer().flush();
-    });
-  });
-}
+Result<> Volume::fsync(InodeNumber file) { return sync_open_file(*mount_, file, false); }
 
-Result<> Volume::fdatasync(InodeNumber file) {
-  return mount_->call([&]() -> Result<> {
-    TRY(engine::require_openable(TRY(mount_->ifile().get(file))->inode()));
-    return mount_->write_pending([&]() -> Result<> {
-      engine::Committer& committer = mount_->committer();
-      const auto found = mount_->ifile().changed().find(file);
-      if (found == mount_->ifile().changed().end()) return committer.flush();
-      engine::BlockFile& blocks = *found->second.file;
-      const Ifile::Change change = found->second.change;
-      if (change == Ifile::Change::kContents && committer.data_only_blocks() > 0 &&
-          mount_->probe().has(Bug::kSecondFdatasyncSkipped))
-        return {};
-      // Linux cannot mount a volume that has a data-only log for a file with no links.
-      const bool data_is_enough =
-          change != Ifile::Change::kStructure && mount_->options().order == Order::kRelaxed &&
-          blocks.inode().i_links_count > 0 &&
-          TRY(mount_->can_write_data_only(blocks.dirty_data_blocks(),
-                                          change == Ifile::Change::kFilledHoles));
-      TRY(data_is_enough ? committer.write_data_only(blocks) : committer.checkpoint());
-      return committer.flush();
-    });
-  });
-}
+Result<> Volume::fdatasync(InodeNumber file) { return sync_open_file(*mount_, file, true); }
 
 Result<> Volume::tick() {
   return mount_->call([&] { return mount_->tick(); });
@@ -116,7 +89,7 @@ Result<> Volume::tick() {
 Result<CheckpointNumber> Volume::make_checkpoint() {
   return mount_->call([&]() -> Result<CheckpointNumber> {
     TRY(mount_->require_writable());
-    TRY(sync());
+    TRY(mount_->commit());
     return latest_checkpoint();
   });
 }

@@ -112,11 +112,13 @@ Result<> Volume::truncate(InodeNumber file, uint64_t size) {
                             std::byte{0});
         }
       }
+      if (size != old_size) blocks->note_changed_contents();
       blocks->inode().i_size = size;
       engine::mark_modified(blocks->inode(), mount_->now());
       return {};
     }));
-    return (before->inode().i_flags & format::kFlagSync) != 0 ? sync() : Result<>();
+    return (before->inode().i_flags & format::kFlagSync) != 0 ? mount_->sync_for_flag()
+                                                              : Result<>();
   });
 }
 

@@ -48,11 +48,10 @@ Result<> may_remove(const FileRef& directory, const FileRef& file) {
   return engine::refuse_flags(file->inode(), engine::kLockingFlags);
 }
 
-// Linux writes a checkpoint here but does not flush it.
 Result<> sync_if_flagged(Mount& mount, const FileRef& directory) {
   const bool is_flagged =
       (directory->inode().i_flags & (format::kFlagSync | format::kFlagDirectorySync)) != 0;
-  return is_flagged ? mount.sync() : Result<>();
+  return is_flagged ? mount.sync_for_flag() : Result<>();
 }
 
 Result<Place> vacant_place(Mount& mount, std::string_view path, bool for_directory) {
@@ -252,6 +251,7 @@ Result<> Volume::rename(std::string_view from, std::string_view to) {
       BlockFile* moved =
           TRY(is_directory(file) ? edit_directory(*mount_, file) : edit(*mount_, file));
       const uint16_t mode = moved->inode().i_mode;
+      if (S_ISDIR(mode)) moved->note_changed_contents();
       TRY(directories.remove(*old_parent, source.name));
       if (S_ISDIR(mode) && old_parent != new_parent) {
         old_parent->inode().i_links_count -= 1;

@@ -10,9 +10,6 @@ namespace {
 using format::kLogBegins;
 using format::kLogEnds;
 
-// How far the newer superblock may fall behind, which bounds what recovery reads.
-constexpr uint64_t kCursorLagSegments = 3;
-
 // After this many, it is the device that is bad, not a segment.
 constexpr int kMaxFailuresInARow = 4;
 
@@ -64,7 +61,8 @@ Committer::Committer(BlockDevice& device, BlockCache& cache, Metadata& metadata,
     : metadata_(metadata),
       superblocks_(superblocks),
       clock_(clock),
-      writer_(device, cache, metadata.sufile(), start.head),
+      protocol_(start.protocol),
+      writer_(device, cache, metadata.sufile(), start.head, start.protocol),
       latest_(start.latest),
       last_ordinary_write_seconds_(start.last_ordinary_write_seconds) {}
 
@@ -142,6 +140,7 @@ Result<> Committer::write_checkpoint(std::vector<OutgoingBlock> blocks, bool is_
   BlockFile& cpfile = metadata_.cpfile().file();
   BlockFile& sufile = metadata_.sufile().file();
   BlockFile& dat = metadata_.dat().file();
+  const bool was_superblock_due = superblock_is_due(is_from_cleaner);
 
   TRY(ifile.store_changed());
   for (const auto& [inode, changed] : ifile.changed()) changed.file->list_all(number, blocks);
@@ -181,12 +180,13 @@ Result<> Committer::write_checkpoint(std::vector<OutgoingBlock> blocks, bool is_
   open_checkpoint_blocks_ = data_only_blocks_ = 0;
 
   if (std::exchange(chain_is_broken_, false)) return publish(false);
-  if (latest_.sequence - superblocks_.contents().s_last_seq.get() < kCursorLagSegments) return {};
+  // Linux decides before it writes.
+  if (!(protocol_.guards_superblocks ? superblock_is_due(is_from_cleaner) : was_superblock_due))
+    return {};
 
   if (probe().has(Bug::kSuperblockLeftBehind)) return {};
   probe().mark(Mark::kSuperblockCatchesUp);
-  TRY(prepare_superblock());
-  return superblocks_.write_spare();
+  return advance_cursor();
 }
 
 Result<> Committer::write_data_only(BlockFile& file) {
@@ -204,6 +204,8 @@ Result<> Committer::write_data_only(BlockFile& file) {
     TRY(resume_elsewhere(logs, 0, blocks));
     return write_checkpoint({}, false);
   }
+  // Linux does not look at whether there was anything to write.
+  if (!protocol_.syncs_inode_changes) writer_.demand_flush();
   file.mark_data_written();
   probe().mark(Mark::kDataOnlyLog, !blocks.empty());
   data_only_blocks_ += blocks.size();
@@ -279,34 +281,6 @@ Result<size_t> Committer::write_logs(std::span<const PlannedLog> logs,
   }
   failures_in_a_row_ = 0;
   return logs.size();
-}
-
-Result<> Committer::prepare_superblock() {
-  if (!probe().has(Bug::kSuperblockBeforeLog)) TRY(writer_.flush());
-  format::Superblock& contents = superblocks_.contents();
-  contents.s_last_cno = latest_.checkpoint;
-  contents.s_last_pseg = latest_.block;
-  contents.s_last_seq = latest_.sequence;
-  contents.s_free_blocks_count =
-      TRY(metadata_.sufile().header()).sh_ncleansegs * metadata_.geometry().blocks_per_segment;
-  contents.s_wtime = clock_.now().seconds;
-  return {};
-}
-
-Result<> Committer::publish(bool is_clean) {
-  TRY(prepare_superblock());
-  auto& state = superblocks_.contents().s_state;
-  state = is_clean ? state | format::kStateClean : state & ~format::kStateClean;
-  return superblocks_.write_both();
-}
-
-Result<> Committer::move_cursors_past(SequenceNumber sequence) {
-  for (int copy = 0; copy < 2 && superblocks_.oldest_needed_sequence() <= sequence; ++copy) {
-    probe().mark(Mark::kCursorsMovedForCleaner);
-    TRY(prepare_superblock());
-    TRY(superblocks_.write_spare());
-  }
-  return {};
 }
 
 }  // namespace nilsim::engine

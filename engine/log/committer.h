@@ -16,6 +16,7 @@ class Committer {
     LogHead head;
     Cursor latest;
     int64_t last_ordinary_write_seconds = 0;
+    Protocol protocol{};
   };
 
   Committer(BlockDevice& device, BlockCache& cache, Metadata& metadata, Superblocks& superblocks,
@@ -53,8 +54,16 @@ class Committer {
 
   Result<> flush() { return writer_.flush(); }
 
+  // The superblocks (committer_superblocks.cc).
+
+  // The flush that ends a sync, for which Linux writes a superblock if they have fallen behind.
+  Result<> settle();
+
   // Points both superblocks at the latest checkpoint, and marks the volume clean or in use.
   Result<> publish(bool is_clean);
+
+  // Points one at it.
+  Result<> advance_cursor();
 
   // Makes sure that no recovery will walk through the segment with this sequence number.
   Result<> move_cursors_past(SequenceNumber sequence);
@@ -84,11 +93,13 @@ class Committer {
                             std::vector<OutgoingBlock>& blocks);
   void break_chain(uint64_t skipped);
   Result<> prepare_superblock();
+  bool superblock_is_due(bool is_from_cleaner) const;
   const Probe& probe() const { return metadata_.probe(); }
 
   Metadata& metadata_;
   Superblocks& superblocks_;
   const Clock& clock_;
+  Protocol protocol_;
   LogWriter writer_;
   Cursor latest_;
   int64_t last_ordinary_write_seconds_;

@@ -77,7 +77,7 @@ Result<bool> LogWriter::write(const PlannedLog& log, format::LogHeader header,
   probe.mark(Mark::kSuperRootAlone, log.block_count == 0);
 
   if (log.at.segment != head_.segment) {
-    if (!probe.has(Bug::kSegmentWithoutFlush)) TRY(flush());
+    if (protocol_.flushes_before_segment && !probe.has(Bug::kSegmentWithoutFlush)) TRY(flush());
     ahead_.pop_front();
   }
   head_ = log.at;
@@ -115,9 +115,9 @@ Result<> LogWriter::flush() {
 
 Result<> LogWriter::discard(SegmentNumber first, uint64_t count) {
   const format::Geometry& geometry = cache_.geometry();
-  if (has_volatile_logs_) TRY(flush());
+  if (protocol_.flushes_before_discard && has_volatile_logs_) TRY(flush());
   const uint64_t start = geometry.byte_offset(geometry.segment_start(first));
-  has_volatile_discards_ = true;
+  has_volatile_discards_ = protocol_.flushes_before_discard;
   return device_.discard(start,
                          geometry.byte_offset(geometry.segment_end(first + (count - 1))) - start);
 }

@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "engine/meta/sufile.h"
+#include "engine/protocol.h"
 
 namespace nilsim::engine {
 
@@ -28,13 +29,19 @@ struct PlannedLog {
 // Cuts blocks into logs and appends them to the chain.
 //
 // Recovery steps over a bad log into the next segment, so it could find the end of a checkpoint
-// whose start was lost. The writer therefore flushes before the first log of every segment. That
-// flush also makes durable the checkpoint that freed the segment, before its contents go.
+// whose start was lost. The safe protocol therefore flushes before the first log of every segment.
+// That flush also makes durable the checkpoint that freed the segment, before its contents go.
 class LogWriter {
  public:
   // The sufile must have the head's segment and its successor as dirty.
-  LogWriter(BlockDevice& device, BlockCache& cache, Sufile& sufile, const LogHead& head)
-      : device_(device), cache_(cache), sufile_(sufile), head_(head), ahead_{head.next} {}
+  LogWriter(BlockDevice& device, BlockCache& cache, Sufile& sufile, const LogHead& head,
+            const Protocol& protocol)
+      : device_(device),
+        cache_(cache),
+        sufile_(sufile),
+        protocol_(protocol),
+        head_(head),
+        ahead_{head.next} {}
 
   const LogHead& head() const { return head_; }
 
@@ -57,8 +64,10 @@ class LogWriter {
   // Does nothing if every log is durable.
   Result<> flush();
 
-  // The segments must be clean. Flushes first, since the checkpoint that freed them may be
-  // volatile.
+  // The next flush() is sent whether or not there is a need.
+  void demand_flush() { has_volatile_logs_ = true; }
+
+  // The segments must be clean. The checkpoint that freed them may be volatile.
   Result<> discard(SegmentNumber first, uint64_t count);
 
   // Puts the next log in a new segment, and passes over `skipped` sequence numbers. Recovery cannot
@@ -71,6 +80,7 @@ class LogWriter {
   BlockDevice& device_;
   BlockCache& cache_;
   Sufile& sufile_;
+  Protocol protocol_;
   LogHead head_;
   std::deque<SegmentNumber> ahead_;
   bool has_volatile_logs_ = false;

@@ -1,6 +1,6 @@
 #include "engine/log/recovery.h"
 
-#include <cstring>
+#include <algorithm>
 
 #include <fmt/core.h>
 
@@ -22,8 +22,9 @@ Result<std::optional<Log>> next_log(BlockCache& cache, const Log& log) {
   return next;
 }
 
-// Fills in what `chain` needs from `tail`, the logs after its super root.
-void collect_data_logs(const format::Geometry& geometry, std::span<const Log> tail, Chain& chain) {
+// Fills in what `chain` needs from its tail.
+void collect_data_logs(const format::Geometry& geometry, Chain& chain) {
+  const std::span<const Log> tail = chain.tail;
   std::optional<size_t> group_start;
   size_t needed = 0;
   for (size_t i = 0; i < tail.size(); ++i) {
@@ -42,29 +43,19 @@ void collect_data_logs(const format::Geometry& geometry, std::span<const Log> ta
   }
 }
 
-Result<bool> salvage(BlockCache& cache, Metadata& metadata, const LoggedBlock& block) {
-  const auto file = metadata.ifile().get(block.record.inode);
-  if (!file && file.error().code != ESTALE) return Failure(file.error());
-  if (!file || !has_block_map((*file)->inode()) || block.record.is_node) {
-    return damage(fmt::format("block {} of a data-only log cannot belong to inode {}",
-                              block.address, block.record.inode));
-  }
-  // Linux refuses to mount here, but nobody can open such a file again.
-  if ((*file)->inode().i_links_count == 0) return false;
-  const Block contents = TRY(cache.read_once(block.address));
-  BlockFile* target = TRY(metadata.ifile().edit(block.record.inode, Ifile::Change::kContents));
-  uint64_t offset = block.record.offset;
-  if (cache.probe().has(Bug::kRollForwardWrongOffset))
-    offset -= offset % divide_up(4096, contents.size());
-  std::memcpy(TRY(target->overwrite(offset)).data(), contents.bytes().data(), contents.size());
-  return true;
+LogHead head_after(const format::Geometry& geometry, const Log& log) {
+  return {geometry.segment_of(log.start), log.end(), log.header.ss_seq,
+          geometry.segment_of(log.header.ss_next)};
+}
+
+Result<> check_exists(const format::Geometry& geometry, SegmentNumber segment) {
+  if (raw(segment) < geometry.segment_count) return {};
+  return damage(fmt::format("ss_next leads to segment {}, which does not exist", segment));
 }
 
 // The checkpoint may not know yet that the segment was taken, but it cannot have data there.
 Result<> claim_empty_segment(Metadata& metadata, SegmentNumber segment) {
-  if (raw(segment) >= metadata.geometry().segment_count) {
-    return damage(fmt::format("ss_next leads to segment {}, which does not exist", segment));
-  }
+  TRY(check_exists(metadata.geometry(), segment));
   const format::SegmentUsage usage = TRY(metadata.sufile().get(segment));
   if (usage.su_nblocks != 0 || (usage.su_flags & format::kSegmentError) != 0) {
     return damage(
@@ -78,19 +69,17 @@ Result<> claim_empty_segment(Metadata& metadata, SegmentNumber segment) {
 }  // namespace
 
 LogHead Chain::head(const format::Geometry& geometry) const {
-  const Log& last = last_needed();
-  return {geometry.segment_of(last.start), last.end(), last.header.ss_seq,
-          geometry.segment_of(last.header.ss_next)};
+  return head_after(geometry, last_needed());
 }
 
 Result<std::optional<Chain>> find_chain(BlockCache& cache, const Cursor& cursor, bool is_clean) {
   std::optional<Log> log = TRY(read_acceptable_log(cache, cursor.block, cursor.sequence));
   if (!log || !log->header.has(format::kLogHasSuperRoot)) return std::nullopt;
-  Chain chain{*log, cursor.checkpoint, {}, {}};
+  Chain chain{*log, cursor.checkpoint, {}, {}, {}};
   if (is_clean) return chain;
 
   // No log can come up twice, since each step raises the address or the sequence number.
-  std::vector<Log> tail;
+  std::vector<Log>& tail = chain.tail;
   const bool hides_errors = cache.probe().has(Bug::kUnreadableLogEndsChain);
   while ((log = hides_errors ? next_log(cache, *log).value_or(std::nullopt)
                              : TRY(next_log(cache, *log)))) {
@@ -100,20 +89,11 @@ Result<std::optional<Chain>> find_chain(BlockCache& cache, const Cursor& cursor,
     ++chain.checkpoint;
     tail.clear();
   }
-  collect_data_logs(cache.geometry(), tail, chain);
+  collect_data_logs(cache.geometry(), chain);
   cache.probe().mark(Mark::kUnfinishedLogsDropped, tail.size() > chain.data_logs.size());
   cache.probe().mark(Mark::kRollForward, !chain.data_logs.empty());
   cache.probe().mark(Mark::kRollForwardAcrossSegments, chain.later_segments.size() > 1);
   return chain;
-}
-
-Result<uint64_t> roll_forward(BlockCache& cache, Metadata& metadata, const Chain& chain) {
-  uint64_t count = 0;
-  for (const Log& log : chain.data_logs) {
-    const std::vector<LoggedBlock> blocks = TRY(read_log_contents(cache, log));
-    for (const LoggedBlock& block : blocks) count += TRY(salvage(cache, metadata, block)) ? 1 : 0;
-  }
-  return count;
 }
 
 Result<LogHead> claim_head(Metadata& metadata, const Chain& chain) {
@@ -126,6 +106,33 @@ Result<LogHead> claim_head(Metadata& metadata, const Chain& chain) {
     TRY(claim_empty_segment(metadata, segment));
   TRY(claim_empty_segment(metadata, head.next));
   return head;
+}
+
+Result<LogHead> take_head_as_linux(Metadata& metadata, const Chain& chain, bool has_salvaged) {
+  const format::Geometry& geometry = metadata.geometry();
+  const LogHead behind = head_after(geometry, chain.latest);
+  if (!has_salvaged) return behind;
+  std::vector<SegmentNumber> passed{behind.next};
+  for (const Log& log : chain.tail) passed.push_back(geometry.segment_of(log.header.ss_next));
+  for (const SegmentNumber segment : passed) {
+    TRY(check_exists(geometry, segment));
+    if (segment != behind.segment) TRY(metadata.sufile().scrap(segment));
+  }
+  const SegmentNumber fresh = TRY(metadata.sufile().allocate());
+  return LogHead{fresh, geometry.segment_start(fresh), chain.tail.back().header.ss_seq.get() + 2,
+                 TRY(metadata.sufile().allocate())};
+}
+
+Result<> erase_salvaged_log(BlockDevice& device, const format::Geometry& geometry,
+                            const Chain& chain) {
+  const auto first = std::ranges::find_if(
+      chain.tail, [](const Log& log) { return log.header.has(format::kLogBegins); });
+  if (first == chain.tail.end() ||
+      geometry.segment_of(first->start) != geometry.segment_of(chain.latest.start))
+    return {};
+  const Block zeros = BlockBuffer::zeroed(geometry.block_size).block();
+  return device.write(geometry.byte_offset(first->start), std::span(&zeros, 1),
+                      Durability::kVolatile);
 }
 
 Result<bool> has_leftover_logs(BlockCache& cache, const LogHead& head) {

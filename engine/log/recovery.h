@@ -9,7 +9,8 @@ namespace nilsim::engine {
 struct Chain {
   Log latest;  // the last log with a super root
   CheckpointNumber checkpoint{};
-  std::vector<Log> data_logs;  // the whole data-only syncs after it, in order
+  std::vector<Log> tail;       // all that follow it
+  std::vector<Log> data_logs;  // the whole data-only syncs among them
 
   // The segments after latest's, up to the one that holds the last of data_logs.
   std::vector<SegmentNumber> later_segments;
@@ -22,12 +23,18 @@ struct Chain {
 // the cursor of a clean volume.
 Result<std::optional<Chain>> find_chain(BlockCache& cache, const Cursor& cursor, bool is_clean);
 
-// Applies the data-only logs as changes to the latest checkpoint. Returns the number of blocks.
-Result<uint64_t> roll_forward(BlockCache& cache, Metadata& metadata, const Chain& chain);
-
 // Where writing goes on. Keeps the allocator away from the segments that a second recovery would
 // need; those past the last needed log hold nothing of value and stay clean.
 Result<LogHead> claim_head(Metadata& metadata, const Chain& chain);
+
+// Where Linux goes on: right behind the super root, or after a roll-forward in a segment of its
+// own, having scrapped those that the search came through.
+Result<LogHead> take_head_as_linux(Metadata& metadata, const Chain& chain, bool has_salvaged);
+
+// Linux's last step after a roll-forward, which keeps the cleaner from reading on past the super
+// root.
+Result<> erase_salvaged_log(BlockDevice& device, const format::Geometry& geometry,
+                            const Chain& chain);
 
 // Whether a log that an earlier writer left ahead of `head` could join the chain if it grew.
 Result<bool> has_leftover_logs(BlockCache& cache, const LogHead& head);

@@ -20,13 +20,14 @@ Superblocks::Superblocks(BlockDevice& device)
       copies_{{{format::kPrimarySuperblockOffset, {}},
                {format::secondary_superblock_offset(device.size_bytes()), {}}}} {}
 
-Result<Superblocks> Superblocks::load(BlockDevice& device, Probe probe) {
+Result<Superblocks> Superblocks::load(BlockDevice& device, Probe probe, const Protocol& protocol) {
   if (device.size_bytes() < kSmallestDevice) {
     return fail(EINVAL,
                 fmt::format("not a NILFS2 volume: it has only {} bytes", device.size_bytes()));
   }
   Superblocks pair(device);
   pair.probe_ = probe;
+  pair.protocol_ = protocol;
   const Error none{0, "nothing is wrong"};
   std::array problems{none, none};
   bool has_magic = false;
@@ -92,6 +93,8 @@ Result<> Superblocks::resize(uint64_t size_bytes) {
   Superblock resized = contents_;
   resized.s_dev_size = size_bytes;
   resized.s_nsegments = geometry_.segments_in(size_bytes);
+  if (!protocol_.resizes_in_one_step)
+    copies_[1].offset = format::secondary_superblock_offset(size_bytes);
   return adopt(resized);
 }
 
@@ -106,33 +109,54 @@ bool Superblocks::fall_back() {
   return true;
 }
 
-Result<> Superblocks::write_at(uint64_t offset) {
+Result<> Superblocks::write_at(uint64_t offset, Durability durability) {
   seal(contents_);
   // The primary shares its block with the boot area, which must be kept.
   const uint64_t unit = std::min<uint64_t>(geometry_.block_size, 4096);
   const uint64_t start = offset / unit * unit;
   BlockBuffer buffer = BlockBuffer::copy_of(TRY(device_->read(start, unit)).bytes());
   format::edit<Superblock>(buffer.bytes(), offset - start) = contents_;
-  const Result<> written =
-      device_->write(start, std::span(&buffer.block(), 1), Durability::kForced);
+  const Result<> written = device_->write(start, std::span(&buffer.block(), 1), durability);
   return probe_.has(Bug::kSuperblockErrorIgnored) ? Result<>() : written;
 }
 
+Result<> Superblocks::write_copy(size_t copy, Durability durability) {
+  TRY(write_at(copies_[copy].offset, durability));
+  copies_[copy].stored = contents_;
+  return {};
+}
+
 Result<> Superblocks::write_spare() {
-  const size_t target = has_secondary() ? 1 - current_ : 0;
-  TRY(write_at(copies_[target].offset));
-  copies_[target].stored = contents_;
+  // Twice in sixteen times, Linux writes over the newer copy.
+  const uint64_t turn = updates_++ % 16;
+  const bool stays = !protocol_.guards_superblocks && (turn == 8 || turn == 15);
+  const size_t target = !has_secondary() ? 0 : current_ ^ (stays ? 0U : 1U);
+  TRY(write_copy(target));
   current_ = target;
   return {};
 }
 
+Result<> Superblocks::write_clean() {
+  const auto& spare = copies_[1 - current_].stored;
+  if (protocol_.guards_superblocks || (spare && spare->s_last_cno.get() == contents_.s_last_cno))
+    return write_both();
+  ++updates_;
+  return write_copy(current_);
+}
+
 Result<> Superblocks::write_both() {
-  TRY(write_spare());
-  if (has_secondary()) TRY(write_spare());
+  if (protocol_.guards_superblocks) {
+    TRY(write_spare());
+    if (has_secondary()) TRY(write_spare());
+  } else {
+    ++updates_;
+    TRY(write_copy(current_));
+    if (has_secondary()) TRY(write_copy(1 - current_, Durability::kVolatile));
+  }
 
   // A volume smaller than its device also gets a copy where it will be sought once the device has
   // been cut down to fit.
-  if (contents_.s_dev_size < kSmallestDevice) return {};
+  if (!protocol_.resizes_in_one_step || contents_.s_dev_size < kSmallestDevice) return {};
   const uint64_t own_end = format::secondary_superblock_offset(contents_.s_dev_size);
   return own_end < copies_[1].offset && is_past_segments(own_end) ? write_at(own_end) : Result<>();
 }

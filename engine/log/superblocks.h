@@ -6,6 +6,7 @@
 #include "engine/format/geometry.h"
 #include "engine/format/superblock.h"
 #include "engine/probe.h"
+#include "engine/protocol.h"
 
 namespace nilsim::engine {
 
@@ -18,12 +19,14 @@ struct Cursor {
 
 Cursor cursor_of(const format::Superblock& superblock);
 
-// The two copies of the superblock. Only one is ever in flight, and it is the one that would lose,
-// so a torn write always leaves a copy that leads to the latest checkpoint.
+// The two copies of the superblock. Under the safe protocol only one is ever in flight, and it is
+// the one that would lose, so a torn write always leaves a copy that leads to the latest
+// checkpoint.
 class Superblocks {
  public:
   // Chooses between the copies as Linux does.
-  static Result<Superblocks> load(BlockDevice& device, Probe probe = {});
+  static Result<Superblocks> load(BlockDevice& device, Probe probe = {},
+                                  const Protocol& protocol = {});
 
   // For a new volume, which has neither copy yet.
   static Result<Superblocks> create(BlockDevice& device, const format::Superblock& contents);
@@ -39,9 +42,10 @@ class Superblocks {
   // Changes the geometry at once, and the disk with the next write.
   Result<> resize(uint64_t size_bytes);
 
-  // Both need every log up to the cursor to be durable, and are durable when they return.
+  // All need every log up to the cursor to be durable, and leave one copy durable at least.
   Result<> write_spare();
   Result<> write_both();
+  Result<> write_clean();
 
   // A crash could start recovery from either cursor: segments from this one on are still needed.
   SequenceNumber oldest_needed_sequence() const;
@@ -56,10 +60,13 @@ class Superblocks {
   Result<> adopt(const format::Superblock& contents);
   bool has_secondary() const;
   bool is_past_segments(uint64_t offset) const;
-  Result<> write_at(uint64_t offset);
+  Result<> write_at(uint64_t offset, Durability durability = Durability::kForced);
+  Result<> write_copy(size_t copy, Durability durability = Durability::kForced);
 
   BlockDevice* device_;
   Probe probe_;
+  Protocol protocol_;
+  uint64_t updates_ = 0;  // since the mount, of one copy or of both
   std::array<Copy, 2> copies_;
   size_t current_ = 0;
   format::Superblock contents_{};

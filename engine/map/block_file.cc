@@ -45,6 +45,7 @@ Result<MutableBytes> BlockFile::edit(uint64_t offset) { return make_dirty(offset
 Result<MutableBytes> BlockFile::overwrite(uint64_t offset) { return make_dirty(offset, false); }
 
 Result<MutableBytes> BlockFile::make_dirty(uint64_t offset, bool keep_contents) {
+  has_changed_contents_ = true;
   if (const auto dirty = dirty_data_.find(offset); dirty != dirty_data_.end()) {
     return dirty->second.buffer.bytes();
   }

@@ -57,6 +57,10 @@ class BlockFile {
 
   size_t dirty_data_blocks() const { return dirty_data_.size(); }
 
+  // Whether a block was made dirty, written since or not, or a caller has noted another change.
+  bool has_changed_contents() const { return has_changed_contents_; }
+  void note_changed_contents() { has_changed_contents_ = true; }
+
   // Append the dirty blocks in the order that they take in a log.
   void list_data(CheckpointNumber checkpoint, std::vector<OutgoingBlock>& out) const;
   void list_all(CheckpointNumber checkpoint, std::vector<OutgoingBlock>& out) const;
@@ -74,6 +78,7 @@ class BlockFile {
 
   NodeStore nodes_;
   std::map<uint64_t, DirtyBlock> dirty_data_;
+  bool has_changed_contents_ = false;
   mutable uint64_t peeked_offset_ = 0;
   mutable Block peeked_;
 };

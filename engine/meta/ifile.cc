@@ -79,6 +79,7 @@ Result<> Ifile::destroy(InodeNumber number) {
   if (has_block_map(file->inode())) TRY(file->remove_from(0));
   *TRY(inodes_.edit<Inode>(raw(number))) = {};
   changed_.erase(number);
+  changed_alone_.erase(number);
   --inode_count_;
   return number >= first_ordinary_ ? inodes_.free(raw(number)) : Result<>();
 }
@@ -92,7 +93,14 @@ Result<> Ifile::store_changed() {
 }
 
 void Ifile::mark_all_written() {
-  for (const auto& [number, changed] : changed_) changed.file->mark_all_written();
+  for (const auto& [number, changed] : changed_) {
+    if (changed.file->has_changed_contents()) {
+      changed_alone_.erase(number);
+    } else {
+      changed_alone_.insert(number);
+    }
+    changed.file->mark_all_written();
+  }
   changed_.clear();
   file().mark_all_written();
 }

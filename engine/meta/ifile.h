@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <set>
 
 #include "engine/meta/allocator.h"
 
@@ -41,6 +42,9 @@ class Ifile {
 
   const std::map<InodeNumber, ChangedFile>& changed() const { return changed_; }
 
+  // Whether a checkpoint took a change to the inode alone, and none has taken its contents since.
+  bool had_inode_change_alone(InodeNumber number) const { return changed_alone_.contains(number); }
+
   // Copies the changed inodes into their blocks, which are dirty already.
   Result<> store_changed();
   void mark_all_written();
@@ -54,6 +58,7 @@ class Ifile {
   InodeNumber first_ordinary_;
   uint64_t inode_count_;
   std::map<InodeNumber, ChangedFile> changed_;
+  std::set<InodeNumber> changed_alone_;
 };
 
 // Devices, FIFOs and sockets have no block map.

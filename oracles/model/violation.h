@@ -16,12 +16,13 @@ enum class Invariant {
   kCleaning,
   kStructure,
   kIdempotence,
-  kProgress
+  kProgress,
+  kApplication,  // a user's own check of a recovered tree
 };
 
-constexpr std::array<std::string_view, 9> kInvariantNames{"result",     "mount",       "atomicity",
-                                                          "durability", "snapshot",    "cleaning",
-                                                          "structure",  "idempotence", "progress"};
+constexpr std::array<std::string_view, 10> kInvariantNames{
+    "result",   "mount",     "atomicity",   "durability", "snapshot",
+    "cleaning", "structure", "idempotence", "progress",   "application"};
 
 constexpr std::string_view name_of(Invariant invariant) {
   return kInvariantNames.at(static_cast<size_t>(invariant));
