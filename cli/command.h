@@ -62,5 +62,6 @@ Command run_command(const std::string& program);
 Command replay_command(const std::string& program);
 Command bugs_command();
 Command image_command();
+Command trace_command(const std::string& program);
 
 }  // namespace nilsim::cli

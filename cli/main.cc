@@ -49,7 +49,8 @@ Exit run(int count, char** words) {
       "Crash-tests NILFS2 from a seed. Exit status: 0 nothing found, 1 a finding, 2 bad input.",
       {},
       {},
-      {run_command(program), replay_command(program), bugs_command(), image_command()}};
+      {run_command(program), replay_command(program), bugs_command(), image_command(),
+       trace_command(program)}};
   CLI::App app(top.help, top.name);
   app.set_version_flag("--version", "nilsim " NILSIM_VERSION);
   const Command* chosen = &top;

@@ -10,3 +10,5 @@ nilsim_library(image_reports
   PRIVATE nilsim::model nlohmann_json::nlohmann_json)
 # Optimising nlohmann's templates costs more time than a report ever takes.
 target_compile_options(nilsim_image_reports PRIVATE -O0)
+
+nilsim_library(trace_reports SOURCES trace_listing.cc USES nilsim::simdisk PRIVATE nilsim::workloads)
