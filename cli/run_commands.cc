@@ -70,7 +70,7 @@ Option only(std::string names, const std::string& accepted, std::string help) {
 
 Result<Exit> show(const CampaignResult& result, bool as_json, const std::string& program) {
   TRY(print(as_json ? report::json(result) : report::text(result, program)));
-  return result.findings.empty() ? Exit::kNothingFound : Exit::kFinding;
+  return result.has_new_findings() ? Exit::kFinding : Exit::kNothingFound;
 }
 
 struct RunArguments {

@@ -18,6 +18,20 @@ std::string dump(const Json& object) {
 
 Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
 
+Json is_confirmed(const std::optional<scenario::Confirmation>& confirmation) {
+  using Status = scenario::Confirmation::Status;
+  if (!confirmation || confirmation->status == Status::kNotTried) return {};
+  return confirmation->status == Status::kConfirmed;
+}
+
+Json on_linux(const std::optional<scenario::Confirmation>& confirmation) {
+  if (!confirmation) return {};
+  return {{"reason", confirmation->reason},
+          {"kernel", text_or_null(confirmation->kernel)},
+          {"messages", confirmation->messages},
+          {"report", text_or_null(confirmation->bundle_path)}};
+}
+
 }  // namespace
 
 std::string json(const scenario::CampaignResult& result) {
@@ -34,7 +48,12 @@ std::string json(const scenario::CampaignResult& result) {
                           {"found", finding.violation.found},
                           {"steps", finding.operations},
                           {"crash", finding.crash},
-                          {"save_error", text_or_null(finding.save_error.value_or(""))}});
+                          {"save_error", text_or_null(finding.save_error.value_or(""))},
+                          {"kind", finding.kind},
+                          {"occurrences", finding.occurrences},
+                          {"known", finding.is_known},
+                          {"confirmed", is_confirmed(finding.confirmation)},
+                          {"linux", on_linux(finding.confirmation)}});
   }
   const scenario::Totals& totals = result.totals;
   Json marks = Json::object();

@@ -42,16 +42,43 @@ std::vector<std::string> numbered(const std::vector<std::string>& operations) {
   return lines;
 }
 
+std::string verdict_of_linux(const scenario::Confirmation& confirmation) {
+  constexpr std::array kLabels{"not tried", "NOT CONFIRMED", "CONFIRMED"};
+  std::string text = section(
+      "on Linux", {fmt::format("{}{}{}: {}", kLabels.at(static_cast<size_t>(confirmation.status)),
+                               confirmation.kernel.empty() ? "" : " on ", confirmation.kernel,
+                               confirmation.reason)});
+  constexpr size_t kShown = 6;
+  const std::vector<std::string>& all = confirmation.messages;
+  text += section(
+      "kernel", {all.begin(), all.begin() + static_cast<ptrdiff_t>(std::min(all.size(), kShown))});
+  if (confirmation.bundle_path.empty()) return text;
+  return text + fmt::format("  {:<10}{}\n", "report", shell_word(confirmation.bundle_path));
+}
+
+std::string count_of_findings(const std::vector<Finding>& findings) {
+  if (findings.empty()) return "nothing found";
+  const auto known = std::ranges::count(findings, true, &Finding::is_known);
+  return counted(findings.size(), "finding") +
+         (known == 0 ? "" : fmt::format(" ({} known)", known));
+}
+
 std::string text(const Finding& finding, std::string_view program) {
   const model::Violation& violation = finding.violation;
+  const std::string kind =
+      finding.kind +
+      (finding.occurrences > 1 ? fmt::format(", {} times", finding.occurrences) : "");
+  if (finding.is_known) return fmt::format("known: {}\n", printable(kind));
   std::string text =
       fmt::format("FINDING: {} broken (seed {}{}{})\n  {}\n", name_of(violation.invariant),
                   finding.seed, finding.workload_file.empty() ? "" : ", ",
                   printable_name(finding.workload_file), printable(violation.summary));
+  if (!kind.empty()) text += section("kind", {kind});
   text += section("steps", numbered(finding.operations));
   text += section("crash", finding.crash);
   text += section("expected", violation.expected);
   text += section("found", violation.found);
+  if (finding.confirmation) text += verdict_of_linux(*finding.confirmation);
   if (finding.save_error) text += section("not saved", {*finding.save_error});
   if (!finding.image_path.empty())
     text += fmt::format("  {:<10}{}\n", "image", shell_word(finding.image_path));
@@ -122,12 +149,11 @@ std::string text(const scenario::CampaignResult& result, std::string_view progra
 }
 
 std::string progress(const scenario::CampaignResult& result) {
-  return fmt::format(
-      "{}{}, {}, {} in {:.1f} s: {}", counted(result.totals.runs, "run"),
-      result.skipped == 0 ? "" : fmt::format(" ({} skipped)", result.skipped),
-      counted(result.totals.operations, "operation"),
-      counted(result.totals.crash_states, "crash state"), result.seconds,
-      result.findings.empty() ? "nothing found" : counted(result.findings.size(), "finding"));
+  return fmt::format("{}{}, {}, {} in {:.1f} s: {}", counted(result.totals.runs, "run"),
+                     result.skipped == 0 ? "" : fmt::format(" ({} skipped)", result.skipped),
+                     counted(result.totals.operations, "operation"),
+                     counted(result.totals.crash_states, "crash state"), result.seconds,
+                     count_of_findings(result.findings));
 }
 
 std::string text(const std::vector<images::ListedFile>& files, bool is_long) {

@@ -14,12 +14,24 @@ using model::Invariant;
 using model::Violation;
 
 Violation unmountable(const Error& error) {
-  return {
-      Invariant::kMount, "the volume does not mount", {"a volume that mounts"}, {error.describe()}};
+  return {Invariant::kMount,
+          "the volume does not mount",
+          {"a volume that mounts"},
+          {error.describe()},
+          error.is_damage ? "damage" : describe(model::Outcome{error.code})};
 }
 
 Violation unreadable(Invariant invariant, std::string_view subject, const Error& error) {
   return {invariant, fmt::format("{} cannot be read", subject), {"no error"}, {error.describe()}};
+}
+
+std::optional<Violation> check_structure(const std::vector<std::string>& errors) {
+  if (errors.empty()) return std::nullopt;
+  return Violation{Invariant::kStructure,
+                   "the checker finds errors in the recovered volume",
+                   {"no errors"},
+                   errors,
+                   errors.front().substr(0, errors.front().find(':'))};
 }
 
 Violation missing_checkpoint(uint64_t number, std::string_view why_kept, Invariant invariant) {

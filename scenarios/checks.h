@@ -13,6 +13,9 @@ model::Violation unmountable(const Error& error);
 model::Violation unreadable(model::Invariant invariant, std::string_view subject,
                             const Error& error);
 
+// For Observation::structure_errors.
+std::optional<model::Violation> check_structure(const std::vector<std::string>& errors);
+
 std::optional<model::Violation> check_tree(const Tree& tree, const model::State& expected,
                                            model::Invariant invariant, std::string_view subject);
 

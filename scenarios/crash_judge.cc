@@ -108,7 +108,7 @@ CrashJudge::Verdict CrashJudge::judge_recovery(const CrashPlan& plan, const Reco
     if (Verdict verdict = judge_recovered_tree(plan, *recovery.observation, crashed))
       return verdict;
     if (Verdict verdict = judge_checkpoints(plan, recovery, crashed)) return verdict;
-    if (Verdict verdict = judge_structure(*recovery.observation)) return verdict;
+    if (Verdict verdict = check_structure(recovery.observation->structure_errors)) return verdict;
     if (options_.reuse) passed_.push_front(question);
     if (passed_.size() > kRemembered) passed_.pop_back();
   }
@@ -126,14 +126,6 @@ CrashJudge::Verdict CrashJudge::judge_recovered_tree(const CrashPlan& plan, cons
     });
   };
   return judge_tree(execution_, plan, {*seen.tree, seen.snapshots, list, seen.segments});
-}
-
-CrashJudge::Verdict CrashJudge::judge_structure(const Observation& seen) {
-  if (seen.structure_errors.empty()) return std::nullopt;
-  return Violation{Invariant::kStructure,
-                   "the checker finds errors in the recovered volume",
-                   {"no errors"},
-                   seen.structure_errors};
 }
 
 std::optional<Violation> CrashJudge::judge_read_only_mounts(const Recovery& recovery) const {

@@ -58,7 +58,6 @@ class CrashJudge {
                          BlockDevice& crashed);
   Verdict judge_recovered_tree(const simdisk::CrashPlan& plan, const Observation& seen,
                                BlockDevice& crashed);
-  static Verdict judge_structure(const Observation& seen);
   Verdict judge_read_only_mounts(const Recovery& recovery) const;
   Verdict judge_checkpoints(const simdisk::CrashPlan& plan, const Recovery& recovery,
                             BlockDevice& crashed);

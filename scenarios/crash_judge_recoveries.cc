@@ -53,7 +53,7 @@ Result<CrashJudge::Verdict> CrashJudge::fail_recovery(const CrashPlan& plan,
         recover(state.fingerprint + inner.fingerprint, inner.disk);
     Verdict verdict = second ? judge_recovered_tree(plan, *(*second)->observation, inner.disk)
                              : unmountable(second.error());
-    if (!verdict) verdict = judge_structure(*(*second)->observation);
+    if (!verdict) verdict = check_structure((*second)->observation->structure_errors);
     if (!verdict) continue;
     verdict->invariant = model::Invariant::kIdempotence;
     verdict->summary =

@@ -1,6 +1,7 @@
 // What runs and campaigns report.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 
@@ -54,6 +55,17 @@ struct Totals {
   }
 };
 
+// What the real driver made of a finding.
+struct Confirmation {
+  enum class Status { kNotTried, kNotConfirmed, kConfirmed };
+
+  Status status = Status::kNotTried;
+  std::string reason{};  // what the driver did, or why it was not asked
+  std::string kernel{};  // its version
+  std::vector<std::string> messages{};
+  std::string bundle_path{};  // the folder for its maintainers, if one was written
+};
+
 struct Finding {
   uint64_t seed = 0;
   std::string workload_file{};  // empty for a generated workload
@@ -63,6 +75,12 @@ struct Finding {
   std::string case_path{};
   std::string image_path{};
   std::optional<std::string> save_error{};  // why those files are missing
+
+  std::string kind{};  // as a file of known findings names it
+  uint64_t occurrences =
+      1;  // where one finding stands for its kind: the runs or states that had it
+  bool is_known = false;
+  std::optional<Confirmation> confirmation{};  // only for a finding about Linux
 };
 
 struct CampaignResult {
@@ -72,6 +90,8 @@ struct CampaignResult {
   uint64_t digest = 0;
   std::vector<Finding> findings;
   std::vector<std::string> notes;
+
+  bool has_new_findings() const { return !std::ranges::all_of(findings, &Finding::is_known); }
 };
 
 }  // namespace nilsim::scenario

@@ -25,6 +25,7 @@ Violation with_differences(Violation violation, const std::vector<Difference>& d
        std::span(differences).first(std::min(kShown, differences.size()))) {
     violation.expected.push_back(each.expected);
     violation.found.push_back(each.found);
+    if (each.place) violation.places.push_back(*each.place);
   }
   if (differences.size() > kShown) {
     violation.found.push_back(fmt::format("and {} more differences", differences.size() - kShown));

@@ -49,6 +49,7 @@ void locate_change(const std::vector<ChunkHash>& expected, const std::vector<Chu
   const uint64_t right_index = right == found.end() ? UINT64_MAX : right->index;
   const uint64_t index = std::min(left_index, right_index);
   if (index == UINT64_MAX) return;
+  difference.place->offset = index * kChunkBytes;
   const std::string place = fmt::format("in the KiB at offset {})", index * kChunkBytes);
   append(difference.expected, (left_index == index ? "(data " : "(no data ") + place);
   const char* data = left_index == index ? "(other data " : "(data ";
@@ -143,7 +144,7 @@ std::vector<Difference> compare(Listing expected, Listing found) {
         left != expected.end() && (right == found.end() || left->path <= right->path);
     const bool has_right =
         right != found.end() && (left == expected.end() || right->path <= left->path);
-    Difference difference;
+    Difference difference{"", "", Place{has_left ? left->path : right->path}};
     if (has_left && has_right) {
       const std::vector<std::string> left_fields = fields(*left);
       const std::vector<std::string> right_fields = fields(*right);
@@ -154,11 +155,13 @@ std::vector<Difference> compare(Listing expected, Listing found) {
       }
       if (left->chunks && right->chunks) locate_change(*left->chunks, *right->chunks, difference);
     } else {
-      difference = {has_left ? describe(*left) : "absent", has_right ? describe(*right) : "absent"};
+      difference.expected = has_left ? describe(*left) : "absent";
+      difference.found = has_right ? describe(*right) : "absent";
     }
     if (difference.expected != difference.found) {
-      const std::string path = escape(has_left ? left->path : right->path) + " ";
-      differences.push_back({path + difference.expected, path + difference.found});
+      const std::string path = escape(difference.place->path) + " ";
+      differences.push_back(
+          {path + difference.expected, path + difference.found, difference.place});
     }
     if (has_left) ++left;
     if (has_right) ++right;

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "oracles/model/violation.h"
 #include "workloads/operation.h"
 
 namespace nilsim::model {
@@ -73,6 +74,7 @@ std::string describe(const Entry& entry);
 struct Difference {
   std::string expected;
   std::string found;
+  std::optional<Place> place{};
 };
 
 // One for each path that differs, in order of path.

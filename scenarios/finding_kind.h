@@ -1,0 +1,36 @@
+// Tells findings apart by what broke, and by what the crash did to the disk (docs/known.md).
+#pragma once
+
+#include "oracles/model/violation.h"
+#include "simdisk/crash_plan.h"
+
+namespace nilsim::scenario {
+
+enum class CrashShape {
+  kNoCrash,
+  kCut,        // every earlier write was kept
+  kLostTail,   // the last writes were lost, and nothing after them kept
+  kGap,        // recovery took a log from beyond a lost write
+  kOverwrite,  // it stopped short of the loss, but a later write had reached the disk
+  kDiscard,    // or a later discard had
+  kLeftover,   // it took a log that an earlier recovery had left behind
+  kBreach,     // the disk broke its contract
+};
+
+constexpr std::array<std::string_view, 8> kCrashShapeNames{
+    "no-crash", "cut", "lost-tail", "gap", "overwrite", "discard", "leftover", "breach"};
+
+// `base` is the disk before the trace, and `crashed` what the plan leaves of it. Neither changes.
+CrashShape shape_of(BlockDevice& base, const simdisk::Trace& trace, const simdisk::CrashPlan& plan,
+                    BlockDevice& crashed);
+
+// INVARIANT/SHAPE, and /DETAIL where no harm to the disk accounts for the violation.
+std::string kind_of(const model::Violation& violation, CrashShape shape);
+
+// Crashes to blame in place of `plan` if they break an invariant too, the plainest first: a cut at
+// its first loss, a cut at its moment, and the loss of all from its first loss on. None is before
+// the last flush, so CrashStates can build them in turn with `plan`.
+std::vector<simdisk::CrashPlan> plainer_crashes(const simdisk::Trace& trace,
+                                                const simdisk::CrashPlan& plan);
+
+}  // namespace nilsim::scenario

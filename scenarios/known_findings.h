@@ -1,0 +1,22 @@
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "engine/result.h"
+
+namespace nilsim::scenario {
+
+// The kinds of finding that do not fail a job (docs/known.md).
+class KnownFindings {
+ public:
+  // Errors start with the path and line.
+  static Result<KnownFindings> read(const std::filesystem::path& path);
+
+  bool covers(std::string_view kind) const;
+
+ private:
+  std::vector<std::vector<std::string>> patterns_;  // each cut at its slashes
+};
+
+}  // namespace nilsim::scenario
