@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "oracles/linux/batch.h"
 #include "oracles/linux/kernel_log.h"
+#include "oracles/linux/session.h"
 #include "oracles/linux/user_mode_linux.h"
 #include "simdisk/image_file.h"
 
@@ -35,11 +35,9 @@ void check_work(const guest::Timing& timing, const FileSet& files, uint64_t roun
   if (timing.device_bytes < timing.file_bytes) reject_baseline("the guest read from a cache");
 }
 
-// The host's clock stamps the files that the guest writes before and after the job. Between them
-// the guest also copies the image, so its own figure is a little less.
-void check_clock(const guest::Timing& timing, const std::filesystem::path& folder) {
-  const std::chrono::duration<double> host = last_write_time(folder / guest::result_file(0)) -
-                                             last_write_time(folder / guest::kReleaseFile);
+// The host's time for the job also covers copying the image, so the guest's figure is a little
+// less.
+void check_clock(const guest::Timing& timing, std::chrono::duration<double> host) {
   if (timing.seconds > 1.02 * host.count() || timing.seconds < 0.8 * host.count()) {
     reject_baseline(fmt::format("the guest counted {:.2f} s, and the host {:.2f} s", timing.seconds,
                                 host.count()));
@@ -49,20 +47,23 @@ void check_clock(const guest::Timing& timing, const std::filesystem::path& folde
 }  // namespace
 
 Baseline measure_baseline(const FileSet& files, uint64_t rounds) {
-  const auto batch = granted(guest::Batch::create());
-  const std::filesystem::path image = batch->add({.timed_rounds = rounds});
-  must(simdisk::ImageFile::create(image, kSmallVolumeBytes, [&](BlockDevice& device) {
+  const guest::UserModeLinux machine;
+  const auto session = granted(guest::Session::create(machine));
+  must(simdisk::ImageFile::create(session->image(), kSmallVolumeBytes, [&](BlockDevice& device) {
     return make_small_volume(device, files);
   }));
 
+  const std::string release = granted(session->boot());
+  const auto start = std::chrono::steady_clock::now();
   const guest::JobResult result =
-      granted(batch->run(guest::UserModeLinux(), std::chrono::minutes(5))).front();
+      granted(session->run({.timed_rounds = rounds}, std::chrono::minutes(5)));
+  const auto taken = std::chrono::steady_clock::now() - start;
   if (!result.failure.empty()) reject_baseline(result.failure);
   if (const auto said = guest::complaints(result.kernel_log); !said.empty())
     reject_baseline("the kernel said: " + said.front());
   check_work(result.timing, files, rounds);
-  check_clock(result.timing, image.parent_path());
-  return {batch->release(), static_cast<double>(rounds) / result.timing.seconds};
+  check_clock(result.timing, taken);
+  return {release, static_cast<double>(rounds) / result.timing.seconds};
 }
 
 }  // namespace nilsim::bench

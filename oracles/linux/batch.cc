@@ -1,36 +1,12 @@
 #include "oracles/linux/batch.h"
 
-#include <cstdlib>
-
-#include <fmt/core.h>
-
-#include "oracles/linux/sparse_file.h"
-#include "oracles/linux/wire.h"
-
 namespace nilsim::guest {
 
 namespace fs = std::filesystem;
 
 OrReason<std::unique_ptr<Batch>> Batch::create() {
-  std::error_code error;
-  const fs::path parent = fs::temp_directory_path(error);
-  std::string folder = error ? "" : fs::absolute(parent / "nilsim-linux-XXXXXX");
-  if (!error && !::mkdtemp(folder.data())) error.assign(errno, std::generic_category());
-  if (error) return tl::unexpected("cannot make a temporary folder: " + error.message());
-  std::unique_ptr<Batch> batch(new Batch(folder));
-
-  // Its input ends only if we die before the destructor. The pause lets the kernel stop first.
-  OrReason<Process> janitor = Process::start(
-      {.words = {"/bin/sh", "-c", R"(read -r line; sleep 1; rm -rf -- "$1")", "sh", folder},
-       .outlives_us = true});
-  if (!janitor) return tl::unexpected(janitor.error());
-  batch->janitor_.emplace(std::move(*janitor));
-  return batch;
-}
-
-Batch::~Batch() {
-  std::error_code ignored;
-  fs::remove_all(folder_, ignored);
+  return TemporaryFolder::create().map(
+      [](TemporaryFolder folder) { return std::unique_ptr<Batch>(new Batch(std::move(folder))); });
 }
 
 fs::path Batch::add(Job job) {
@@ -40,40 +16,34 @@ fs::path Batch::add(Job job) {
 
 OrReason<std::vector<JobResult>> Batch::run(const Machine& machine,
                                             std::chrono::milliseconds limit) {
-  for (size_t job = 0; job < jobs_.size(); ++job) {
-    const std::optional<SparseFile> packed = pack(image(job));
-    if (!packed || !store(folder_ / packed_image_file(job), *packed))
-      return tl::unexpected("cannot copy " + image(job).string());
-  }
-  if (!store(folder_ / kJobsFile, jobs_))
-    return tl::unexpected("cannot write the jobs to " + folder_.string());
-  const OrReason<std::string> ending = machine.boot(folder_, limit);
-  if (!ending) return tl::unexpected(ending.error());
-  release_ = load<std::string>(folder_ / kReleaseFile).value_or("");
-  if (release_.empty()) return tl::unexpected("the guest did not start: " + *ending);
+  const auto deadline = std::chrono::steady_clock::now() + limit;
+  const OrReason<std::unique_ptr<Session>> created = Session::create(machine);
+  if (!created) return tl::unexpected(created.error());
+  Session& session = **created;
+  if (const auto booted = session.boot(); !booted) return tl::unexpected(booted.error());
+  release_ = session.release();
 
   std::vector<JobResult> results;
-  std::string failure = "the guest stopped during this job: " + *ending;
   for (size_t job = 0; job < jobs_.size(); ++job) {
-    std::optional<JobResult> result = load<JobResult>(folder_ / result_file(job));
-    if (!result) {
-      results.push_back({std::exchange(failure, "the guest stopped before this job")});
-      continue;
-    }
-    const std::optional<SparseFile> packed = load<SparseFile>(folder_ / packed_image_file(job));
-    if (!packed || !unpack(*packed, image(job)))
-      return tl::unexpected("cannot copy back " + image(job).string());
+    std::error_code error;
+    fs::rename(image(job), session.image(), error);
+    if (error) return tl::unexpected("cannot use " + image(job).string() + ": " + error.message());
+    const auto left = deadline - std::chrono::steady_clock::now();
+    OrReason<JobResult> result =
+        session.run(jobs_[job], std::chrono::ceil<std::chrono::milliseconds>(left));
+    fs::rename(session.image(), image(job), error);
+    if (!result) return tl::unexpected(result.error());
+    if (error) return tl::unexpected("cannot put back " + image(job).string());
     results.push_back(std::move(*result));
+    if (results.back().ending != Ending::kFinished) break;
   }
+  results.resize(jobs_.size(), {"the guest stopped before this job"});
   return results;
 }
 
 OrReason<std::string> probe(const Machine& machine) {
-  return Batch::create().and_then([&](const std::unique_ptr<Batch>& batch) {
-    return batch->run(machine, std::chrono::seconds(60)).map([&](const auto&) {
-      return batch->release();
-    });
-  });
+  return Session::create(machine).and_then(
+      [](const std::unique_ptr<Session>& session) { return session->boot(); });
 }
 
 }  // namespace nilsim::guest

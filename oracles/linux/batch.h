@@ -2,8 +2,7 @@
 
 #include <memory>
 
-#include "oracles/linux/job.h"
-#include "oracles/linux/process.h"
+#include "oracles/linux/session.h"
 
 namespace nilsim::guest {
 
@@ -12,11 +11,12 @@ namespace nilsim::guest {
 class Batch {
  public:
   static OrReason<std::unique_ptr<Batch>> create();
-  ~Batch();
 
   // Returns where the caller must put the job's image. The job changes it in place.
   std::filesystem::path add(Job job);
-  std::filesystem::path image(size_t job) const { return folder_ / (std::to_string(job) + ".img"); }
+  std::filesystem::path image(size_t job) const {
+    return folder_.path() / (std::to_string(job) + ".img");
+  }
 
   // One result for each job. If the guest dies or the time is up, the jobs that it had finished
   // keep their results and the rest fail. An error means that the guest never got to the jobs.
@@ -26,10 +26,9 @@ class Batch {
   const std::string& release() const { return release_; }
 
  private:
-  explicit Batch(std::filesystem::path folder) : folder_(std::move(folder)) {}
+  explicit Batch(TemporaryFolder folder) : folder_(std::move(folder)) {}
 
-  std::filesystem::path folder_;
-  std::optional<Process> janitor_;
+  TemporaryFolder folder_;
   std::vector<Job> jobs_;
   std::string release_;
 };

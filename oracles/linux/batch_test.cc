@@ -1,16 +1,13 @@
 #include "oracles/linux/batch.h"
 
 #include <algorithm>
-#include <fstream>
 #include <thread>
 
 #include <boost/test/unit_test.hpp>
 
-#include "engine/fs/mkfs.h"
 #include "oracles/linux/kernel_log.h"
 #include "oracles/linux/require_kernel.h"
-#include "simdisk/image_file.h"
-#include "simdisk/sim_clock.h"
+#include "oracles/linux/test_guest.h"
 
 namespace nilsim::guest {
 namespace {
@@ -48,17 +45,6 @@ struct OddFolder {
   std::unique_ptr<Batch> outer = Batch::create().value();
   fs::path path = outer->image(0).parent_path() / R"(a b,c='d' "e" $f\)";
 };
-
-void make_zeros(const fs::path& image) {
-  std::ofstream(image).close();
-  fs::resize_file(image, 4 << 20U);
-}
-
-void make_volume(const fs::path& image) {
-  make_zeros(image);
-  auto file = must(simdisk::ImageFile::open(image, simdisk::ImageFile::Access::kReadWrite));
-  must(mkfs(file, simdisk::SimClock(), {.blocks_per_segment = 16}));
-}
 
 BOOST_FIXTURE_TEST_CASE(EachJobHasItsOwnResultAndMessages, OddFolder) {
   auto batch = Batch::create().value();

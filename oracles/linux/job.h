@@ -23,16 +23,52 @@ struct Clean {
 using Step = std::variant<workload::Operation, Look, Clean>;
 
 // The guest mounts the job's image, takes the steps, and unmounts it.
+//
+// Operations for which Linux has no call (fs-error, fail-write, fail-io and power-cut) fail with
+// ENOSYS. A change to a frozen volume would never return, so it is skipped with EAGAIN, whatever
+// its arguments; a file that is closed meanwhile is let go of at the thaw.
+//
+// `clean` and `clean-segment` make the driver's GC call and no sync. Only if the superblocks
+// protect all the segments that they chose do they sync, freeze and thaw, as nilfs_cleanerd does.
+// They leave a segment alone if moving it might not fit.
 struct Job {
   std::vector<Step> steps{};
   workload::MountChange options{};
 
   // Before all that, it times this many rounds of mounting, reading every file and unmounting.
   uint64_t timed_rounds = 0;
+
+  // Without this, what Session::image() holds after the job is unspecified.
+  bool returns_image = true;
+
+  // Puts the volume on dm-log-writes, from before the mount until after the unmount.
+  bool records = false;
+
+  // In a recording, follows the mount and each operation with one flush of the guest's own and then
+  // step_mark(). The flush brings out the writes that dm-log-writes holds back, and the driver
+  // knows nothing of it: drop the entry before each such mark.
+  bool marks_operations = false;
+
+  // With this, the clock is set to these seconds since 1970 and then runs. Each operation adds 10
+  // ms, and `clock` steps it, within 1971 and 2200. It skips any time that it has shown before in
+  // the job, so Answer::began and Answer::ended never overlap those of another answer.
+  std::optional<int64_t> start{};
+
+  // The checkpoint numbers of labels from an earlier job.
+  std::map<std::string, uint64_t> labels{};
+
+  // The cleaner keeps the oldest checkpoint that is no older than this, and all after it.
+  uint64_t protection_seconds = 0;
+
+  // Before an operation for which clean segments are short, cleans the oldest that are worth it.
+  bool cleans_when_short = false;
 };
 
-// The guest sets its clock before each operation, so far apart that a timestamp tells which
-// operation made it. Operations count from 1; 0 is the mount.
+// Operations count from 1; 0 is the mount.
+inline std::string step_mark(size_t operation) { return "step " + std::to_string(operation); }
+
+// Without Job::start, the guest sets its clock before each operation, so far apart that a timestamp
+// tells which operation made it, and `clock` fails with ENOSYS.
 constexpr int64_t kFirstSecond = 1'800'000'000;
 constexpr int64_t kSecondsPerOperation = 1000;
 constexpr size_t kMostOperations = 200'000;
@@ -51,10 +87,27 @@ constexpr model::Attributes with_rounded_times(model::Attributes attributes) {
 }
 
 struct Answer {
-  // A stat's has rounded times. With ENOSPC, a write's value is the number of bytes that it wrote.
+  // Without Job::start, a stat's has rounded times. With ENOSPC, a write's value is the number of
+  // bytes that it wrote.
   model::Outcome outcome{};
   uint64_t latest_checkpoint = 0;
   uint64_t labelled_checkpoint = 0;
+
+  // Every timestamp that the operation made lies between these, both included.
+  model::Time began{};
+  model::Time ended{};
+
+  // What a stat found, with exact times.
+  std::optional<model::Entry> entry{};
+
+  // A GC call ran in the operation or right before it, and these checkpoints remain.
+  bool has_cleaned = false;
+  std::vector<uint64_t> checkpoints{};
+};
+
+struct Unreadable {
+  int error = 0;       // an errno value
+  std::string what{};  // the path, the call and the error, for people
 };
 
 // Its listings have chunks and exact times.
@@ -62,6 +115,12 @@ struct View {
   model::Listing tree{};
   std::map<uint64_t, model::Listing> snapshots{};
   uint64_t segments = 0;
+
+  // If the tree cannot be read, the view holds nothing else, and the job fails there.
+  std::optional<Unreadable> unreadable_tree{};
+
+  // Those that cannot be mounted or read; the job goes on. Number 0 stands for the list itself.
+  std::map<uint64_t, Unreadable> unreadable_snapshots{};
 };
 
 // Over all of a job's Clean steps, from the driver's segment usage and address translation.
@@ -87,6 +146,13 @@ struct LogLine {
   std::string text{};
 };
 
+enum class Ending {
+  kFinished,  // the guest came back, though perhaps with a failure
+  kHung,      // the time limit passed
+  kDied,      // an oops or a panic
+};
+
+// A guest that hung or died leaves the answers, views and messages so far.
 struct JobResult {
   std::string failure{};  // why the job stopped early, or empty
   std::vector<Answer> answers{};
@@ -94,14 +160,15 @@ struct JobResult {
   Cleaning cleaning{};
   Timing timing{};
   std::vector<LogLine> kernel_log{};
+
+  Ending ending = Ending::kFinished;
+  std::string console{};     // if it hung or died: the last lines, with the kernel's stack traces
+  int mount_error = 0;       // the errno of the first mount, which is a failure too
+  bool has_tainted = false;  // the kernel warned, or found its memory damaged
+
+  // A job with Job::start or Job::cleans_when_short stops, with no failure, after an operation
+  // other than `resize` that gave ENOSPC, or before one for which cleaning cannot make room.
+  bool ran_out_of_room = false;
 };
-
-// The files in the folder that host and guest share.
-constexpr const char* kJobsFile = "jobs";
-constexpr const char* kReleaseFile = "release";  // written once the guest is ready for jobs
-
-// The guest replaces this SparseFile with what the job has made of it, and then writes the result.
-inline std::string packed_image_file(size_t job) { return std::to_string(job) + ".packed"; }
-inline std::string result_file(size_t job) { return std::to_string(job) + ".result"; }
 
 }  // namespace nilsim::guest

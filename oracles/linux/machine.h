@@ -1,26 +1,18 @@
 // How a kernel is booted. What the guest then does is the agent's business (agent/main.cc).
 #pragma once
 
-#include <chrono>
-#include <filesystem>
-#include <string>
-
-#include <tl/expected.hpp>
+#include "oracles/linux/process.h"
 
 namespace nilsim::guest {
 
-// The error is a message for the user.
-template <class T = void>
-using OrReason = tl::expected<T, std::string>;
-
+// Any number of threads may share one.
 class Machine {
  public:
   virtual ~Machine() = default;
 
-  // Runs the agent on the files in `folder` until the guest stops or the time is up, and leaves no
-  // process behind. Returns how it ended, with the console's last words.
-  virtual OrReason<std::string> boot(const std::filesystem::path& folder,
-                                     std::chrono::milliseconds limit) const = 0;
+  // Boots a guest that runs the agent on the files in `folder`. Its console reads the process's
+  // input and writes to kConsoleFile there. An oops or a panic ends the process.
+  virtual OrReason<Process> start(const std::filesystem::path& folder) const = 0;
 };
 
 }  // namespace nilsim::guest

@@ -1,8 +1,8 @@
 #include "oracles/linux/process.h"
 
 #include <fcntl.h>
-#include <sys/prctl.h>
 #include <sys/resource.h>
+#include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -17,10 +17,21 @@
 namespace nilsim::guest {
 namespace {
 
-// Other threads may hold locks across the fork, so this makes only system calls.
-[[noreturn]] void become(const Process::Command& command, char* const* words, int input) {
-  ::setsid();
-  if (!command.outlives_us) ::prctl(PR_SET_PDEATHSIG, SIGTERM);
+// Other threads may hold locks across the fork, so these two make only system calls.
+//
+// PR_SET_PDEATHSIG would fire when the starting thread ends, and would spare the processes that
+// User Mode Linux starts. So a member of the group kills it.
+[[noreturn]] void become_watchdog(int lifeline) {
+  ::dup2(lifeline, STDIN_FILENO);
+  ::closefrom(STDIN_FILENO + 1);
+  ::execle("/bin/sh", "sh", "-c", "trap '' TERM; read -r line; kill -KILL 0", nullptr, nullptr);
+  ::_exit(127);
+}
+
+[[noreturn]] void become(const Process::Command& command, char* const* words, int input,
+                         int lifeline) {
+  if (::setsid() < 0) ::_exit(127);
+  if (!command.outlives_us && ::_Fork() == 0) become_watchdog(lifeline);
   const rlimit no_core{};
   ::setrlimit(RLIMIT_CORE, &no_core);
   const int output = ::open(command.output.c_str(), O_WRONLY | O_CREAT | O_APPEND, 0600);
@@ -33,29 +44,39 @@ namespace {
   ::_exit(127);
 }
 
+// Returns the child's end, or -1. Unlike a pipe, a socket can be written to without SIGPIPE.
+int open_channel(int& our_end) {
+  std::array<int, 2> ends{};
+  if (::socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) return -1;
+  our_end = ends[0];
+  return ends[1];
+}
+
 }  // namespace
 
 OrReason<Process> Process::start(const Command& command) {
-  const auto failure = [&](int code) {
-    return tl::unexpected(fmt::format("cannot run {}: {}", command.words.front(),
-                                      std::generic_category().message(code)));
-  };
   std::vector<std::string> copies = command.words;
   std::vector<char*> words(copies.size() + 1);
   for (size_t i = 0; i < copies.size(); ++i) words[i] = copies[i].data();
 
-  std::array<int, 2> pipe{};
-  if (::access(words[0], X_OK) != 0 || ::pipe2(pipe.data(), O_CLOEXEC) != 0) return failure(errno);
-  Process process(::fork(), pipe[1]);
+  Process process;
+  const int input = open_channel(process.input_);
+  const int lifeline = open_channel(process.lifeline_);
+  if (input >= 0 && lifeline >= 0 && ::access(words[0], X_OK) == 0) process.id_ = ::fork();
   const int code = errno;
-  if (process.id_ == 0) become(command, words.data(), pipe[0]);
-  ::close(pipe[0]);
-  if (process.id_ < 0) return failure(code);
-  return process;
+  if (process.id_ == 0) become(command, words.data(), input, lifeline);
+  for (const int end : {input, lifeline}) {
+    if (end >= 0) ::close(end);
+  }
+  if (process.id_ > 0) return process;
+  return tl::unexpected(fmt::format("cannot run {}: {}", command.words.front(),
+                                    std::generic_category().message(code)));
 }
 
 Process::Process(Process&& other) noexcept
-    : id_(std::exchange(other.id_, -1)), input_(std::exchange(other.input_, -1)) {}
+    : id_(std::exchange(other.id_, -1)),
+      input_(std::exchange(other.input_, -1)),
+      lifeline_(std::exchange(other.lifeline_, -1)) {}
 
 Process::~Process() {
   if (id_ > 0) {
@@ -65,21 +86,28 @@ Process::~Process() {
     while (::waitpid(id_, nullptr, 0) < 0 && errno == EINTR) {
     }
   }
-  if (input_ >= 0) ::close(input_);
+  for (const int end : {input_, lifeline_}) {
+    if (end >= 0) ::close(end);
+  }
+}
+
+void Process::send(std::string_view text) const {
+  ::send(input_, text.data(), text.size(), MSG_NOSIGNAL | MSG_DONTWAIT);
+}
+
+std::optional<std::string> Process::ending() const {
+  siginfo_t end{};
+  if (::waitid(P_PID, id_, &end, WEXITED | WNOHANG | WNOWAIT) != 0) return "ended";
+  if (end.si_pid == 0) return std::nullopt;
+  return fmt::format("{} {}", end.si_code == CLD_EXITED ? "exited with" : "died of signal",
+                     end.si_status);
 }
 
 std::optional<std::string> Process::wait(std::chrono::milliseconds limit) const {
   const auto deadline = std::chrono::steady_clock::now() + limit;
-  while (std::chrono::steady_clock::now() < deadline) {
-    siginfo_t end{};
-    if (::waitid(P_PID, id_, &end, WEXITED | WNOHANG | WNOWAIT) != 0) return "ended";
-    if (end.si_pid != 0) {
-      return fmt::format("{} {}", end.si_code == CLD_EXITED ? "exited with" : "died of signal",
-                         end.si_status);
-    }
-    std::this_thread::sleep_for(std::chrono::milliseconds(10));
-  }
-  return std::nullopt;
+  while (!ending() && std::chrono::steady_clock::now() < deadline)
+    std::this_thread::sleep_for(std::chrono::milliseconds(2));
+  return ending();
 }
 
 }  // namespace nilsim::guest

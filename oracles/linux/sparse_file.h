@@ -1,20 +1,27 @@
 // An image on its way between host and guest. A shared folder hides holes and cannot discard, so
-// each side works on a file of its own.
+// each side works on a file of its own, and the side that owns a file says where its data is.
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
-#include <map>
 #include <optional>
-#include <string>
+#include <vector>
 
 namespace nilsim::guest {
 
-struct SparseFile {
+struct FileLayout {
+  struct Extent {
+    uint64_t offset = 0;
+    uint64_t length = 0;
+  };
+
   uint64_t size = 0;
-  std::map<uint64_t, std::string> pieces{};  // by offset
+  std::vector<Extent> extents{};  // in order; the rest is holes
 };
 
-std::optional<SparseFile> pack(const std::filesystem::path& path);
-[[nodiscard]] bool unpack(const SparseFile& file, const std::filesystem::path& path);
+// On failure, both leave the cause in errno.
+std::optional<FileLayout> layout_of(const std::filesystem::path& path);
+[[nodiscard]] bool copy_sparse(const std::filesystem::path& from, const FileLayout& layout,
+                               const std::filesystem::path& to);
 
 }  // namespace nilsim::guest

@@ -13,8 +13,7 @@ class UserModeLinux final : public Machine {
   UserModeLinux(std::filesystem::path kernel, std::filesystem::path agent)
       : kernel_(std::move(kernel)), agent_(std::move(agent)) {}
 
-  OrReason<std::string> boot(const std::filesystem::path& folder,
-                             std::chrono::milliseconds limit) const override;
+  OrReason<Process> start(const std::filesystem::path& folder) const override;
 
  private:
   std::filesystem::path kernel_;

@@ -2,6 +2,7 @@
 // the form is just each field in turn.
 #pragma once
 
+#include <cstdio>
 #include <filesystem>
 #include <fstream>
 #include <map>
@@ -74,12 +75,14 @@ T take(std::istream& in) {
 
 }  // namespace wire
 
+// The file appears whole, or not at all.
 template <class T>
 [[nodiscard]] bool store(const std::filesystem::path& path, const T& value) {
-  std::ofstream out(path, std::ios::binary);
+  const std::string draft = path.string() + ".draft";
+  std::ofstream out(draft, std::ios::binary);
   wire::put(out, value);
   out.close();
-  return out.good();
+  return out.good() && std::rename(draft.c_str(), path.c_str()) == 0;
 }
 
 // Nothing if the file is missing or was cut short.
@@ -88,6 +91,16 @@ std::optional<T> load(const std::filesystem::path& path) {
   std::ifstream in(path, std::ios::binary);
   T value = wire::take<T>(in);
   return in ? std::optional(std::move(value)) : std::nullopt;
+}
+
+// The values that were put in the file one after another, without a last one that was cut short.
+template <class T>
+std::vector<T> load_all(const std::filesystem::path& path) {
+  std::ifstream in(path, std::ios::binary);
+  std::vector<T> values;
+  for (T value = wire::take<T>(in); in; value = wire::take<T>(in))
+    values.push_back(std::move(value));
+  return values;
 }
 
 }  // namespace nilsim::guest

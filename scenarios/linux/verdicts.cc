@@ -81,6 +81,11 @@ bool Verdicts::same_tree(std::string_view what, const model::Listing& expected,
 bool Verdicts::ran_well(const guest::JobResult& result, guest::Excuses excuses) {
   const std::vector<std::string> said = guest::complaints(result.kernel_log, excuses);
   if (!result.failure.empty()) return refuse("Linux failed: " + result.failure, said);
+  for (const guest::View& view : result.views) {
+    if (view.unreadable_snapshots.empty()) continue;
+    const auto& [number, fault] = *view.unreadable_snapshots.begin();
+    return refuse(fmt::format("Linux cannot read snapshot {}: {}", number, fault.what), said);
+  }
   return said.empty() || refuse("the kernel complained", said);
 }
 

@@ -1,7 +1,6 @@
 #include "oracles/linux/agent/daemon.h"
 
 #include <poll.h>
-#include <sched.h>
 #include <spawn.h>
 #include <sys/socket.h>
 #include <sys/un.h>
@@ -60,19 +59,6 @@ class SystemLog {
   pid_t sender_ = 0;
 };
 
-// While it lives, each message is read before the daemon can act on it, whatever the host's load.
-class Precedence {
- public:
-  Precedence() { must(set(SCHED_FIFO | SCHED_RESET_ON_FORK, 1), "take precedence"); }
-  ~Precedence() { set(SCHED_OTHER, 0); }
-
- private:
-  static int set(int policy, int priority) {
-    const sched_param parameters{priority};
-    return ::sched_setscheduler(0, policy, &parameters);
-  }
-};
-
 void start_daemon(const std::string& device, const Mount& mount, const std::string& settings) {
   std::array<std::string, 5> words{kCleanerProgram, "-c", "/run/cleaner.conf", device,
                                    mount.place()};
@@ -82,7 +68,7 @@ void start_daemon(const std::string& device, const Mount& mount, const std::stri
   pid_t starter = 0;
   const int error =
       ::posix_spawn(&starter, pointers[0], nullptr, nullptr, pointers.data(), environ);
-  if (error != 0) throw_error(error, kCleanerProgram);
+  if (error != 0) throw_error(error, "nilfs_cleanerd (Debian package nilfs-tools)");
   must(::waitpid(starter, nullptr, 0), "wait for the cleaner");
 }
 
@@ -103,6 +89,7 @@ DaemonRun run_daemon(const std::string& device, const Mount& mount, const Clean&
   DaemonRun run{.claimed_segments = {}, .was_stopped_short = room < least_room};
   if (run.was_stopped_short) return run;
 
+  // Each message is read before the daemon can act on it, whatever the host's load.
   const Precedence precedence;
   SystemLog log;
   start_daemon(device, mount, settings_for(clean, per_call));

@@ -14,12 +14,6 @@ namespace {
 
 constexpr unsigned long kAlways = MS_NOATIME | MS_NODEV;
 
-template <class Item>
-nilfs_argv list_of(std::span<Item> items, uint64_t index = 0, uint16_t flags = 0) {
-  return {reinterpret_cast<uintptr_t>(items.data()), static_cast<uint32_t>(items.size()),
-          sizeof(Item), flags, index};
-}
-
 }  // namespace
 
 LoopDevice::LoopDevice(const std::string& image) {
@@ -38,7 +32,11 @@ Mount::Mount(const std::string& device, const std::string& options, unsigned lon
     : place_("/run/mount-XXXXXX") {
   if (!::mkdtemp(place_.data())) throw_errno("make a mount point");
   const std::string action = "mount " + options;
-  must(::mount(device.c_str(), place_.c_str(), "nilfs2", flags | kAlways, options.c_str()), action);
+  if (::mount(device.c_str(), place_.c_str(), "nilfs2", flags | kAlways, options.c_str()) != 0) {
+    const int code = errno;
+    ::rmdir(place_.c_str());
+    throw_error(code, action);
+  }
   root_ = Descriptor::open(place_, O_RDONLY | O_DIRECTORY);
 }
 
@@ -48,12 +46,15 @@ Mount Mount::of_snapshot(const std::string& device, uint64_t checkpoint) {
 
 Mount::~Mount() {
   root_ = {};
-  if (!place_.empty()) ::umount2(place_.c_str(), MNT_DETACH);
+  if (place_.empty()) return;
+  ::umount2(place_.c_str(), MNT_DETACH);
+  ::rmdir(place_.c_str());
 }
 
 void Mount::unmount() {
   root_ = {};
   must(::umount(place_.c_str()), "unmount");
+  ::rmdir(place_.c_str());
   place_.clear();
 }
 
@@ -101,6 +102,8 @@ struct statfs Mount::space() const {
 
 // statfs leaves out the few blocks at the start of segment 0 that hold the superblock.
 uint64_t Mount::blocks_per_segment() const { return space().f_blocks / segment_count() + 1; }
+
+bool Mount::is_read_only() const { return (space().f_flags & MS_RDONLY) != 0; }
 
 void Mount::set_snapshot(uint64_t checkpoint, bool is_snapshot) const {
   const uint32_t mode = is_snapshot ? NILFS_SNAPSHOT : NILFS_CHECKPOINT;

@@ -14,6 +14,13 @@
 
 namespace nilsim::guest {
 
+// A list as the driver's requests take it.
+template <class Item>
+nilfs_argv list_of(std::span<Item> items, uint64_t index = 0, uint16_t flags = 0) {
+  return {reinterpret_cast<uintptr_t>(items.data()), static_cast<uint32_t>(items.size()),
+          sizeof(Item), flags, index};
+}
+
 // Detaches itself once it is neither open nor mounted.
 class LoopDevice {
  public:
@@ -60,6 +67,7 @@ class Mount {
   struct statfs space() const;
   uint64_t segment_count() const { return request<nilfs_sustat>(NILFS_IOCTL_GET_SUSTAT).ss_nsegs; }
   uint64_t blocks_per_segment() const;
+  bool is_read_only() const;
 
   void set_snapshot(uint64_t checkpoint, bool is_snapshot) const;
   void set_segment_time(uint64_t segment, uint64_t seconds) const;

@@ -75,11 +75,14 @@ model::Outcome FileCalls::perform(const Operation& operation) {
     case Kind::kRmdir:
       remove(operation);
       break;
-    case Kind::kOpen:
-      handles_.insert_or_assign(label, open(path, O_RDONLY));
+    case Kind::kOpen: {
+      Descriptor file = open(path, O_RDONLY);
+      close(label);
+      handles_.emplace(label, std::move(file));
       break;
+    }
     case Kind::kClose:
-      if (handles_.erase(label) == 0) throw_error(EBADF, "close");
+      if (!close(label)) throw_error(EBADF, "close");
       break;
     case Kind::kWrite:
       return write(operation);
@@ -104,10 +107,6 @@ model::Outcome FileCalls::perform(const Operation& operation) {
     }
     case Kind::kReaddir:
       return model::outcome_of_readdir(read_names(find(path)));
-    case Kind::kStat: {
-      const model::Entry entry = read_entry(find(path));
-      return model::outcome_of_stat(with_rounded_times(entry.attributes), entry.target);
-    }
     case Kind::kChattr: {
       const Descriptor file = open(path, O_RDONLY);
       const uint32_t flags = (read_flags(file) & ~workload::kAllFlags) | operation.flags;
@@ -129,6 +128,19 @@ model::Outcome FileCalls::perform(const Operation& operation) {
       throw_error(ENOSYS, "the operation");
   }
   return {};
+}
+
+model::Entry FileCalls::entry(const std::string& path) const { return read_entry(find(path)); }
+
+void FileCalls::set_frozen(bool is_frozen) {
+  is_frozen_ = is_frozen;
+  if (!is_frozen) held_.clear();
+}
+
+bool FileCalls::close(const std::string& label) {
+  auto handle = handles_.extract(label);
+  if (handle && is_frozen_) held_.push_back(std::move(handle.mapped()));
+  return !handle.empty();
 }
 
 void FileCalls::make(const Operation& operation) const {

@@ -13,8 +13,14 @@ class FileCalls {
   // The mount must outlive this.
   FileCalls(std::string device, const Mount& mount) : device_(std::move(device)), mount_(mount) {}
 
-  // An errno is thrown.
+  // All but a stat. An errno is thrown.
   model::Outcome perform(const workload::Operation& operation);
+
+  // What a stat finds.
+  model::Entry entry(const std::string& path) const;
+
+  // Letting go of a deleted file would wait for the thaw, so closed files are held until then.
+  void set_frozen(bool is_frozen);
 
  private:
   // Where a name is, or would go.
@@ -30,6 +36,7 @@ class FileCalls {
   Descriptor find(const std::string& path) const;
   Descriptor open(const std::string& path, int flags) const;
 
+  bool close(const std::string& label);
   void make(const workload::Operation& operation) const;
   void move(const workload::Operation& operation) const;
   void remove(const workload::Operation& operation) const;
@@ -40,6 +47,8 @@ class FileCalls {
   std::string device_;
   const Mount& mount_;
   std::map<std::string, Descriptor> handles_;
+  bool is_frozen_ = false;
+  std::vector<Descriptor> held_;
 };
 
 }  // namespace nilsim::guest

@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <array>
-#include <ctime>
 #include <system_error>
 
 #include "oracles/linux/agent/tree_reader.h"
@@ -16,10 +15,24 @@ namespace {
 
 using workload::MountChange;
 
-void set_clock(size_t operation) {
-  if (operation > kMostOperations) throw std::runtime_error("the job has too many operations");
-  const timespec now{time_of_operation(operation).seconds, 0};
-  must(::clock_settime(CLOCK_REALTIME, &now), "set the clock");
+bool waits_for_thaw(workload::Kind kind) {
+  using enum workload::Kind;
+  constexpr std::array kChanges{
+      kCreate,           kMkdir,  kMknod,        kSymlink,  kLink,   kRename,
+      kUnlink,           kRmdir,  kWrite,        kTruncate, kChmod,  kChown,
+      kUtimes,           kChattr, kCheckpoint,   kSnapshot, kPin,    kUnpin,
+      kDeleteCheckpoint, kClean,  kCleanSegment, kDefer,    kResize, kTrim};
+  return std::ranges::count(kChanges, kind) > 0;
+}
+
+template <class Read>
+std::optional<Unreadable> try_to(const Read& read) {
+  try {
+    read();
+    return std::nullopt;
+  } catch (const std::system_error& error) {
+    return Unreadable{error.code().value(), error.what()};
+  }
 }
 
 // mount(2) takes "ro" as a flag, and the rest as text.
@@ -48,10 +61,13 @@ model::Outcome count_checkpoints(const Mount& mount) {
 
 }  // namespace
 
-LinuxTarget::LinuxTarget(std::string device, const MountChange& options)
-    : device_(std::move(device)), options_(options) {
-  options_.read_only = options.read_only.value_or(false);
-  set_clock(0);
+LinuxTarget::LinuxTarget(std::string device, const Job& job)
+    : device_(std::move(device)),
+      options_(job.options),
+      clock_(job.start),
+      collector_(device_, job.protection_seconds),
+      labels_(job.labels) {
+  options_.read_only = options_.read_only.value_or(false);
   mount_volume();
 }
 
@@ -70,26 +86,58 @@ void LinuxTarget::unmount() {
 }
 
 View LinuxTarget::look(const Look& look) const {
-  View view{read_listing(mount_->root()), {}, mount_->segment_count()};
+  View view;
+  view.unreadable_tree = try_to([&] { view.tree = read_listing(mount_->root()); });
+  if (view.unreadable_tree) return view;
+  view.segments = mount_->segment_count();
   if (!look.at_snapshots) return view;
-  for (const uint64_t number : mount_->snapshots()) {
-    view.snapshots[number] = read_listing(Mount::of_snapshot(device_, number).root());
+
+  std::vector<uint64_t> numbers;
+  if (const auto fault = try_to([&] { numbers = mount_->snapshots(); }))
+    view.unreadable_snapshots[0] = *fault;
+  for (const uint64_t number : numbers) {
+    const auto fault = try_to(
+        [&] { view.snapshots[number] = read_listing(Mount::of_snapshot(device_, number).root()); });
+    if (fault) view.unreadable_snapshots[number] = *fault;
   }
   return view;
 }
 
+bool LinuxTarget::make_room_for(const workload::Operation& operation) {
+  if (is_frozen_ || mount_->is_read_only()) return true;
+  return collector_.make_room(*mount_,
+                              operation.kind == workload::Kind::kWrite ? operation.length : 0);
+}
+
 Answer LinuxTarget::apply(const workload::Operation& operation) {
-  set_clock(++operations_);
-  model::Outcome outcome;
+  using enum workload::Kind;
+  Answer answer{.began = clock_.begin(operation)};
   try {
-    outcome = operation.path.empty() && operation.kind != workload::Kind::kClose
-                  ? perform(operation)
-                  : files_->perform(operation);
+    if (is_frozen_ && waits_for_thaw(operation.kind)) {
+      answer.outcome.error = EAGAIN;
+    } else if (operation.kind == kStat) {
+      const model::Entry& entry = answer.entry.emplace(files_->entry(operation.path));
+      answer.outcome = model::outcome_of_stat(
+          clock_.runs() ? entry.attributes : with_rounded_times(entry.attributes), entry.target);
+    } else {
+      answer.outcome = operation.path.empty() && operation.kind != kClose
+                           ? perform(operation)
+                           : files_->perform(operation);
+    }
   } catch (const std::system_error& error) {
-    if (operation.kind == workload::Kind::kRemount) throw;
-    outcome.error = error.code().value();
+    if (operation.kind == kRemount) throw;
+    answer.outcome.error = error.code().value();
   }
-  return {outcome, mount_->latest_checkpoint(), labelled_};
+  answer.ended = GuestClock::now();
+  answer.latest_checkpoint = mount_->latest_checkpoint();
+  answer.labelled_checkpoint = labelled_;
+  collector_.note_operation(answer.latest_checkpoint);
+  answer.has_cleaned = std::exchange(reported_calls_, collector_.calls()) != collector_.calls();
+  if (answer.has_cleaned) {
+    for (const nilfs_cpinfo& each : mount_->checkpoints())
+      answer.checkpoints.push_back(each.ci_cno);
+  }
+  return answer;
 }
 
 model::Outcome LinuxTarget::perform(const workload::Operation& operation) {
@@ -107,8 +155,19 @@ model::Outcome LinuxTarget::perform(const workload::Operation& operation) {
     case kUnmountSnapshot:
       change_checkpoints(operation);
       break;
+    case kClean:
+      collector_.clean_oldest(*mount_, operation.length);
+      break;
+    case kCleanSegment:
+      collector_.clean_segment(*mount_, operation.offset);
+      break;
+    case kListSegments:
+      mount_->segments();
+      break;
+    case kClock:
+      return {clock_.runs() ? 0 : ENOSYS};
     case kDefer:
-      mount_->set_segment_time(operation.offset, time_of_operation(operations_).seconds);
+      mount_->set_segment_time(operation.offset, GuestClock::now().seconds);
       break;
     case kAllocationRange:
       mount_->request(NILFS_IOCTL_SET_ALLOC_RANGE, std::array{operation.offset, operation.length});
@@ -134,6 +193,7 @@ model::Outcome LinuxTarget::perform(const workload::Operation& operation) {
     case kThaw:
       mount_->request<int>(operation.kind == kFreeze ? FIFREEZE : FITHAW);
       is_frozen_ = operation.kind == kFreeze;
+      files_->set_frozen(is_frozen_);
       break;
     default:
       return {ENOSYS};

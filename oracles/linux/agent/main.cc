@@ -1,87 +1,53 @@
-// The guest's first process: it runs the host's jobs, and switches the machine off.
-#include <fcntl.h>
+// The guest's first process: it runs the host's jobs, one for each ring on the console.
+#include <semaphore.h>
 #include <sys/reboot.h>
-#include <syslog.h>
+#include <termios.h>
 #include <unistd.h>
 
-#include <array>
 #include <cstdio>
 #include <cstdlib>
+#include <thread>
 
-#include "oracles/linux/agent/cleaner.h"
-#include "oracles/linux/agent/daemon.h"
-#include "oracles/linux/agent/linux_target.h"
+#include "oracles/linux/agent/job_runner.h"
 #include "oracles/linux/agent/start_up.h"
-#include "oracles/linux/agent/timed_rounds.h"
-#include "oracles/linux/sparse_file.h"
+#include "oracles/linux/agent/system.h"
 #include "oracles/linux/wire.h"
 
 namespace nilsim::guest {
 namespace {
-
-// The messages since the last call. A record is "priority,more,fields;text\n".
-std::vector<LogLine> read_kernel_log(const Descriptor& log) {
-  std::vector<LogLine> lines;
-  std::array<char, 8192> buffer{};
-  for (;;) {
-    const ssize_t length = ::read(log.get(), buffer.data(), buffer.size());
-    if (length < 0 && errno == EAGAIN) return lines;
-    if (length < 0 && errno == EPIPE) {
-      lines.push_back({LOG_ERR, "the kernel's log overflowed"});
-      continue;
-    }
-    const std::string record(buffer.data(), must(length, "read the kernel's log"));
-    const size_t text = record.find(';') + 1;
-    lines.push_back({LOG_PRI(std::stoi(record)), record.substr(text, record.find('\n') - text)});
-  }
-}
-
-void run_job(const Job& job, const std::string& image, JobResult& result) {
-  const LoopDevice device(image);
-  if (job.timed_rounds > 0) result.timing = time_rounds(device.path(), job.timed_rounds);
-  LinuxTarget target(device.path(), job.options);
-  Cleaner cleaner(device.path(), target.mount());
-  for (const Step& step : job.steps) {
-    if (const auto* operation = std::get_if<workload::Operation>(&step)) {
-      result.answers.push_back(target.apply(*operation));
-    } else if (const auto* look = std::get_if<Look>(&step)) {
-      result.views.push_back(target.look(*look));
-    } else {
-      cleaner.run(target.mount(), std::get<Clean>(step));
-    }
-  }
-  result.cleaning = cleaner.totals();
-  target.unmount();
-}
 
 template <class T>
 void hand_over(const std::filesystem::path& path, const T& value) {
   if (!store(path, value)) throw_errno("write for the host");
 }
 
-void run_jobs(const std::filesystem::path& folder) {
-  ::umask(0);
-  must(::access(kCleanerProgram, X_OK), "nilfs_cleanerd (Debian package nilfs-tools)");
-  const Descriptor log = Descriptor::open("/dev/kmsg", O_RDONLY | O_NONBLOCK);
-  must(::lseek(log.get(), 0, SEEK_END), "skip the boot messages");
-  const auto jobs = load<std::vector<Job>>(folder / kJobsFile).value();
-  hand_over(folder / kReleaseFile, kernel_release());
+// On a thread of its own, since it must answer while a job is stuck.
+void listen_to_host(sem_t* requests) {
+  for (char key = 0; key != kShowTasksKey && ::read(STDIN_FILENO, &key, 1) == 1;) {
+    if (key == kRunKey) ::sem_post(requests);
+  }
+  std::ofstream("/proc/sys/kernel/printk") << "8\n";
+  std::ofstream("/proc/sysrq-trigger") << 'w';
+  ::reboot(RB_POWER_OFF);
+}
 
-  for (size_t number = 0; number < jobs.size(); ++number) {
-    // A job that failed may have left its image attached, so each has another.
-    const std::string image = "/run/image-" + std::to_string(number);
-    const std::filesystem::path packed = folder / packed_image_file(number);
-    if (!unpack(load<SparseFile>(packed).value(), image)) throw_errno("unpack an image");
-    JobResult result;
-    try {
-      run_job(jobs[number], image, result);
-    } catch (const std::runtime_error& error) {
-      result.failure = error.what();
-    }
-    result.kernel_log = read_kernel_log(log);
-    hand_over(packed, pack(image).value());
-    std::filesystem::remove(image);
-    hand_over(folder / result_file(number), result);
+[[noreturn]] void serve(const std::filesystem::path& folder) {
+  ::umask(0);
+  termios console{};
+  must(::tcgetattr(STDIN_FILENO, &console), "the console");
+  console.c_lflag &= ~ECHO;
+  must(::tcsetattr(STDIN_FILENO, TCSANOW, &console), "the console");
+  // Warnings too, which is the level of a stack trace.
+  std::ofstream("/proc/sys/kernel/printk") << "5\n";
+
+  static sem_t requests;
+  must(::sem_init(&requests, 0, 0), "make a semaphore");
+  std::thread(listen_to_host, &requests).detach();
+  hand_over(folder / kGreetingFile, Greeting{kernel_release()});
+  for (;;) {
+    must(::sem_wait(&requests), "wait for the host");
+    hand_over(folder / kReplyFile,
+              run_request(load<Request>(folder / kRequestFile).value(), folder));
   }
 }
 
@@ -96,9 +62,10 @@ int main() {
     return 2;
   }
   try {
-    nilsim::guest::run_jobs(nilsim::guest::start_up_user_mode_linux());
+    nilsim::guest::serve(nilsim::guest::start_up_user_mode_linux());
   } catch (const std::exception& error) {
     std::fprintf(stderr, "agent: %s\n", error.what());
   }
+  ::tcdrain(STDERR_FILENO);
   return ::reboot(RB_POWER_OFF);
 }

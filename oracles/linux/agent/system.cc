@@ -1,6 +1,7 @@
 #include "oracles/linux/agent/system.h"
 
 #include <fcntl.h>
+#include <sched.h>
 #include <unistd.h>
 
 #include <system_error>
@@ -32,6 +33,16 @@ struct stat Descriptor::status() const {
   struct stat status{};
   must(::fstat(number_, &status), "stat");
   return status;
+}
+
+Precedence::Precedence() {
+  const sched_param parameters{1};
+  must(::sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, &parameters), "take precedence");
+}
+
+Precedence::~Precedence() {
+  const sched_param parameters{0};
+  ::sched_setscheduler(0, SCHED_OTHER, &parameters);
 }
 
 }  // namespace nilsim::guest

@@ -43,4 +43,11 @@ class Descriptor {
   int number_ = -1;
 };
 
+// While it lives, this thread runs whenever it can. The guest has one processor.
+class Precedence {
+ public:
+  Precedence();
+  ~Precedence();
+};
+
 }  // namespace nilsim::guest

@@ -28,7 +28,9 @@ class Lister {
     try {
       add(root, "/");
     } catch (const std::system_error& error) {
-      throw std::runtime_error(workload::escape(current_) + ": " + error.what());
+      const std::string_view what = error.what();
+      throw_error(error.code().value(), workload::escape(current_) + ": " +
+                                            std::string(what.substr(0, what.rfind(": "))));
     }
     return std::move(listing_);
   }
