@@ -1,14 +1,10 @@
 // nilsim run, replay and bugs.
-#include <unistd.h>
-
-#include <atomic>
-#include <charconv>
-#include <csignal>
 #include <thread>
 
 #include <fmt/core.h>
 
 #include "cli/command.h"
+#include "cli/search.h"
 #include "reports/json.h"
 #include "reports/text.h"
 #include "scenarios/campaign.h"
@@ -20,31 +16,9 @@
 namespace nilsim::cli {
 namespace {
 
-using scenario::CampaignResult;
-
 constexpr uint64_t kDefaultSeeds = 100;
 constexpr uint64_t kMostThreads = 1024;
 constexpr uint64_t kLongestWorkload = 100'000;
-
-std::atomic<bool> is_interrupted = false;
-
-// A second Ctrl-C ends the program at once.
-void on_interrupt(int signal) {
-  is_interrupted = true;
-  std::signal(signal, SIG_DFL);
-}
-
-Result<double> parse_duration(const std::string& word) {
-  double count = 0;
-  const char* const last = word.data() + word.size();
-  const auto [end, error] = std::from_chars(word.data(), last, count, std::chars_format::fixed);
-  const std::string unit = workload::lower_case({end, last});
-  for (const auto& [name, seconds] :
-       {std::pair{"ms", 0.001}, {"", 1}, {"s", 1}, {"m", 60}, {"h", 3600}}) {
-    if (error == std::errc() && count > 0 && unit == name) return count * seconds;
-  }
-  return fail(EINVAL, fmt::format("'{}' is not a time, such as 30s, 5m or 1h", word));
-}
 
 Result<workload::MountChange> parse_mount_options(const std::string& word) {
   return workload::parse_mount_change(word).map_error(
@@ -66,11 +40,6 @@ Option only(std::string names, const std::string& accepted, std::string help) {
             return Result<>(fail(
                 EINVAL, fmt::format("'{}' is not available; there is only {}", word, accepted)));
           }};
-}
-
-Result<Exit> show(const CampaignResult& result, bool as_json, const std::string& program) {
-  TRY(print(as_json ? report::json(result) : report::text(result, program)));
-  return result.has_new_findings() ? Exit::kFinding : Exit::kNothingFound;
 }
 
 struct RunArguments {
@@ -95,24 +64,11 @@ Result<Exit> run(RunArguments& arguments, const std::string& program) {
   options.seeds = arguments.seeds.value_or(options.seconds ? UINT64_MAX : default_seeds);
   options.reuse = !arguments.no_reuse;
 
-  const bool is_terminal = isatty(STDERR_FILENO) == 1;
-  double shown_at = 0;
-  options.on_progress = [&](const CampaignResult& so_far) {
-    if (is_terminal && so_far.seconds >= shown_at + 0.1) {
-      shown_at = so_far.seconds;
-      fmt::print(stderr, "\r{}\x1B[K", report::progress(so_far));
-    }
-    return !is_interrupted;
+  const auto search = [&](const OnProgress& on_progress) {
+    options.on_progress = on_progress;
+    return scenario::run_campaign(options);
   };
-  std::signal(SIGINT, on_interrupt);
-  Result<CampaignResult> result = scenario::run_campaign(options);
-  if (shown_at > 0) fmt::print(stderr, "\r\x1B[K");
-  if (result && is_interrupted)
-    result->notes.emplace_back("interrupted: these are the runs so far");
-  const Exit exit = TRY(show(TRY(result), arguments.as_json, program));
-  // An interrupted campaign must not pass for one that found nothing.
-  if (is_interrupted && exit == Exit::kNothingFound) std::raise(SIGINT);
-  return exit;
+  return watch(search, arguments.as_json, program);
 }
 
 }  // namespace

@@ -1,6 +1,5 @@
 #include "scenarios/campaign.h"
 
-#include <chrono>
 #include <mutex>
 #include <thread>
 
@@ -8,20 +7,10 @@
 
 #include "scenarios/case_source.h"
 #include "scenarios/finding.h"
+#include "scenarios/stopwatch.h"
 
 namespace nilsim::scenario {
 namespace {
-
-// Only decides when to stop, and what to report: no run ever sees it.
-class Stopwatch {
- public:
-  double seconds() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  }
-
- private:
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-};
 
 class Campaign {
  public:

@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "scenarios/loss_text.h"
 #include "scenarios/start_image.h"
 #include "workloads/workload_text.h"
 
@@ -82,13 +83,6 @@ const auto kSettings = std::to_array<Setting>({
 // In the order of Breach::Kind.
 constexpr std::array<std::string_view, 3> kBreachWords{"rot", "vanish", "misdirect"};
 
-std::string sector_map(const simdisk::Loss& loss) {
-  std::string map;
-  for (const bool is_kept : loss.kept_sectors) map += is_kept ? '1' : '0';
-  if (loss.garbage_sector) map[*loss.garbage_sector] = 'g';
-  return map;
-}
-
 class CaseParser {
  public:
   Case parsed;
@@ -111,7 +105,9 @@ class CaseParser {
     if (keyword == "tear") {
       return expect(3, "REQUEST SECTOR-BYTES SECTORS")
           .and_then([&] { return lose(arguments); })
-          .and_then([&] { return tear(arguments); });
+          .and_then([&] {
+            return parse_tear(arguments[1], arguments[2], parsed.crash->plan.losses.back());
+          });
     }
     if (const auto* word = std::ranges::find(kBreachWords, keyword); word != kBreachWords.end()) {
       const auto kind = static_cast<simdisk::Breach::Kind>(word - kBreachWords.begin());
@@ -157,21 +153,6 @@ class CaseParser {
         parsed.crash->plan.breaches.push_back({kind, event, place});
       });
     });
-  }
-
-  Parsed<void> tear(Words words) {
-    simdisk::Loss& loss = parsed.crash->plan.losses.back();
-    if (words[1] != "512" && words[1] != "4096") return refuse("a sector has 512 or 4096 bytes");
-    loss.sector_bytes = words[1] == "512" ? 512 : 4096;
-    for (const char fate : lower_case(words[2])) {
-      if (fate == 'g' && !loss.garbage_sector) {
-        loss.garbage_sector = loss.kept_sectors.size();
-      } else if (fate != '0' && fate != '1') {
-        return refuse("each sector is 1 (kept) or 0 (lost), and one may be g (garbage)");
-      }
-      loss.kept_sectors.push_back(fate == '1');
-    }
-    return {};
   }
 };
 
@@ -221,11 +202,7 @@ std::string to_text(const Case& recorded, std::string_view comment) {
 
   text += fmt::format("\ncrash {} {:016x}\n", recorded.crash->plan.moment,
                       recorded.crash->trace_digest);
-  for (const simdisk::Loss& loss : recorded.crash->plan.losses) {
-    text += loss.is_total()
-                ? fmt::format("lose {}\n", loss.event)
-                : fmt::format("tear {} {} {}\n", loss.event, loss.sector_bytes, sector_map(loss));
-  }
+  for (const simdisk::Loss& loss : recorded.crash->plan.losses) text += case_line(loss);
   for (const simdisk::Breach& breach : recorded.crash->plan.breaches) {
     text += fmt::format("{} {}", kBreachWords.at(static_cast<size_t>(breach.kind)), breach.event);
     text += breach.kind == simdisk::Breach::Kind::kLost ? "\n" : fmt::format(" {}\n", breach.place);

@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "scenarios/loss_text.h"
 #include "simdisk/image_file.h"
 #include "workloads/workload_text.h"
 
@@ -50,24 +51,9 @@ std::vector<std::string> describe_crash(const Execution& execution, const simdis
   }
   for (const simdisk::Breach& breach : plan.breaches)
     lines.push_back(request(breach.event) + harm_of(breach));
-  for (const simdisk::Loss& loss : plan.losses) {
-    std::string line = request(loss.event);
-    line += loss.is_total()
-                ? "was lost"
-                : fmt::format("kept {} of its {} sectors{}",
-                              std::count(loss.kept_sectors.begin(), loss.kept_sectors.end(), true),
-                              loss.kept_sectors.size(),
-                              loss.garbage_sector ? ", and one holds garbage" : "");
-    lines.push_back(line);
-  }
+  for (const simdisk::Loss& loss : plan.losses)
+    lines.push_back(request(loss.event) + fate_of(loss));
   return lines;
-}
-
-Result<> write_text(const std::filesystem::path& path, std::string_view text) {
-  return simdisk::ImageFile::create(path, text.size(), [&](simdisk::ImageFile& file) {
-    const Block bytes = BlockBuffer::copy_of(std::as_bytes(std::span(text))).block();
-    return file.write(0, std::span(&bytes, 1), Durability::kVolatile);
-  });
 }
 
 Result<> save_disk(const Case& recorded, const std::filesystem::path& path) {
@@ -96,16 +82,12 @@ Result<Finding> describe(const Failing& failing) {
 void save(const Failing& failing, const std::filesystem::path& directory, const std::string& name,
           Finding& finding) {
   const Result<> saved = [&]() -> Result<> {
-    std::error_code error;
-    std::filesystem::create_directories(directory, error);
-    if (error)
-      return fail(error.value(),
-                  fmt::format("cannot create {}: {}", directory.string(), error.message()));
+    TRY(simdisk::make_folder(directory));
     Case recorded = failing.recorded;
     recorded.crash = failing.result.crash;
     const std::string comment =
         fmt::format("{}: {}", name_of(finding.violation.invariant), finding.violation.summary);
-    TRY(write_text(directory / (name + ".case"), to_text(recorded, comment)));
+    TRY(simdisk::save_text(directory / (name + ".case"), to_text(recorded, comment)));
     finding.case_path = directory / (name + ".case");
     TRY(save_disk(recorded, directory / (name + ".img")));
     finding.image_path = directory / (name + ".img");

@@ -119,4 +119,18 @@ Result<> save_image(BlockDevice& device, const std::filesystem::path& path) {
   });
 }
 
+Result<> save_text(const std::filesystem::path& path, std::string_view text) {
+  return ImageFile::create(path, text.size(), [&](ImageFile& file) {
+    const Block bytes = BlockBuffer::copy_of(std::as_bytes(std::span(text))).block();
+    return file.write(0, std::span(&bytes, 1), Durability::kVolatile);
+  });
+}
+
+Result<> make_folder(const std::filesystem::path& path) {
+  std::error_code error;
+  std::filesystem::create_directories(path, error);
+  if (!error) return {};
+  return fail(error.value(), fmt::format("cannot create {}: {}", path.string(), error.message()));
+}
+
 }  // namespace nilsim::simdisk

@@ -44,4 +44,10 @@ class ImageFile final : public BlockDevice {
 // Copies a device to a sparse raw image.
 Result<> save_image(BlockDevice& device, const std::filesystem::path& path);
 
+// The file takes the place of `path` only once it is whole.
+Result<> save_text(const std::filesystem::path& path, std::string_view text);
+
+// With its parents, if need be.
+Result<> make_folder(const std::filesystem::path& path);
+
 }  // namespace nilsim::simdisk

@@ -1,0 +1,68 @@
+#include "cli/search.h"
+
+#include <unistd.h>
+
+#include <atomic>
+#include <charconv>
+#include <csignal>
+
+#include <fmt/core.h>
+
+#include "reports/json.h"
+#include "reports/text.h"
+#include "workloads/text.h"
+
+namespace nilsim::cli {
+namespace {
+
+using scenario::CampaignResult;
+
+std::atomic<bool> is_interrupted = false;
+
+// A second Ctrl-C ends the program at once.
+void on_interrupt(int signal) {
+  is_interrupted = true;
+  std::signal(signal, SIG_DFL);
+}
+
+}  // namespace
+
+Result<double> parse_duration(const std::string& word) {
+  double count = 0;
+  const char* const last = word.data() + word.size();
+  const auto [end, error] = std::from_chars(word.data(), last, count, std::chars_format::fixed);
+  const std::string unit = workload::lower_case({end, last});
+  for (const auto& [name, seconds] :
+       {std::pair{"ms", 0.001}, {"", 1}, {"s", 1}, {"m", 60}, {"h", 3600}}) {
+    if (error == std::errc() && count > 0 && unit == name) return count * seconds;
+  }
+  return fail(EINVAL, fmt::format("'{}' is not a time, such as 30s, 5m or 1h", word));
+}
+
+Result<Exit> show(const CampaignResult& result, bool as_json, const std::string& program) {
+  TRY(print(as_json ? report::json(result) : report::text(result, program)));
+  return result.has_new_findings() ? Exit::kFinding : Exit::kNothingFound;
+}
+
+Result<Exit> watch(const std::function<Result<CampaignResult>(const OnProgress&)>& search,
+                   bool as_json, const std::string& program) {
+  const bool is_terminal = isatty(STDERR_FILENO) == 1;
+  double shown_at = 0;
+  std::signal(SIGINT, on_interrupt);
+  Result<CampaignResult> result = search([&](const CampaignResult& so_far) {
+    if (is_terminal && so_far.seconds >= shown_at + 0.1) {
+      shown_at = so_far.seconds;
+      fmt::print(stderr, "\r{}\x1B[K", report::progress(so_far));
+    }
+    return !is_interrupted;
+  });
+  if (shown_at > 0) fmt::print(stderr, "\r\x1B[K");
+  if (result && is_interrupted)
+    result->notes.emplace_back("interrupted: these are the runs so far");
+  const Exit exit = TRY(show(TRY(result), as_json, program));
+  // An interrupted campaign must not pass for one that found nothing.
+  if (is_interrupted && exit == Exit::kNothingFound) std::raise(SIGINT);
+  return exit;
+}
+
+}  // namespace nilsim::cli
