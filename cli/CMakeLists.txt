@@ -6,7 +6,7 @@ target_sources(nilsim PRIVATE image_arguments.cc image_file_commands.cc image_lo
 target_link_libraries(nilsim PRIVATE nilsim::image_reports nilsim::image_tools)
 
 target_sources(nilsim PRIVATE trace_commands.cc)
-target_link_libraries(nilsim PRIVATE nilsim::trace_reports)
+target_link_libraries(nilsim PRIVATE nilsim::trace_reports nilsim::traces)
 
 # Optimising the parser doubles the time that it takes to compile, and gains nothing.
 set_source_files_properties(main.cc PROPERTIES

@@ -5,10 +5,12 @@
 
 #include "cli/command.h"
 #include "cli/search.h"
+#include "cli/trace_commands.h"
 #include "reports/json.h"
 #include "reports/text.h"
 #include "scenarios/campaign.h"
 #include "scenarios/case.h"
+#include "scenarios/traces/trace_case.h"
 #include "workloads/exhaustive.h"
 #include "workloads/profile.h"
 #include "workloads/text.h"
@@ -144,6 +146,9 @@ Command replay_command(const std::string& program) {
                  any_word),
            json_flag(arguments->as_json)},
           [arguments, program]() -> Result<Exit> {
+            if (traces::is_trace_case(arguments->path))
+              return replay_trace_case(arguments->path, arguments->options, arguments->as_json,
+                                       program);
             return show(TRY(scenario::replay(arguments->path, arguments->options)),
                         arguments->as_json, program);
           }};

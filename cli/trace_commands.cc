@@ -1,6 +1,9 @@
 // nilsim trace: recordings of dm-log-writes.
-#include "cli/command.h"
+#include "cli/trace_commands.h"
+
+#include "cli/search.h"
 #include "reports/trace_listing.h"
+#include "scenarios/traces/trace_check.h"
 
 namespace nilsim::cli {
 namespace {
@@ -21,10 +24,77 @@ Command trace_show_command() {
           }};
 }
 
+struct TraceCheckArguments {
+  std::string base;
+  std::string log;
+  traces::TraceCheckOptions options;
+  std::optional<std::string> check_command;
+  std::optional<double> check_seconds;
+  bool no_reuse = false;
+  bool as_json = false;
+};
+
+Result<Exit> run_trace_check(TraceCheckArguments& arguments, const std::string& program) {
+  traces::TraceCheckOptions& options = arguments.options;
+  options.files = {arguments.base, arguments.log};
+  options.search.reuse = !arguments.no_reuse;
+  if (arguments.check_command) {
+    options.search.check = {*arguments.check_command,
+                            arguments.check_seconds.value_or(traces::kDefaultCheckSeconds)};
+  } else if (arguments.check_seconds) {
+    return fail(EINVAL, "--check-timeout needs --check-command");
+  }
+  const auto search = [&](const OnProgress& on_progress) {
+    options.on_progress = on_progress;
+    return traces::check_trace(options);
+  };
+  return watch(search, arguments.as_json, program);
+}
+
+Command trace_check_command(const std::string& program) {
+  const auto arguments = std::make_shared<TraceCheckArguments>();
+  traces::TraceCheckOptions& options = arguments->options;
+  return {
+      "check",
+      "Crash a recording in every way the disk may, and check what Linux would recover",
+      {required("BASE", "The disk as it was before the recording", arguments->base),
+       required("LOG", "A dm-log-writes log", arguments->log),
+       value("--faults", "a,b", "Some of crash, reorder and tear (all)", options.search.faults,
+             traces::parse_trace_faults),
+       value("--seed", "N", "Chooses the sampled crash states (1)", options.search.seed, number()),
+       value("--time", "30s", "Take no new crash state after this long", options.seconds,
+             parse_duration),
+       value("--check-command", "CMD",
+             "Your own check: the shell runs it in each distinct recovered tree, with "
+             "$NILSIM_MARK, $NILSIM_FIRST_MARK, $NILSIM_TREE and $NILSIM_HOST_DIR",
+             arguments->check_command, any_word),
+       value("--check-timeout", "60s", "How long one run of it may take", arguments->check_seconds,
+             parse_duration),
+       value("--known", "FILE", "Kinds of finding that do not fail the command", options.known,
+             any_word),
+       flag("--no-reuse", "Read every crash state in full", arguments->no_reuse),
+       value("--out", "DIR", "Where findings are saved (nilsim-out)", options.out, any_word),
+       json_flag(arguments->as_json)},
+      [arguments, program] { return run_trace_check(*arguments, program); }};
+}
+
 }  // namespace
 
-Command trace_command(const std::string& /*program*/) {
-  return {"trace", "Work with recordings of Linux's writes", {}, {}, {trace_show_command()}};
+Result<Exit> replay_trace_case(const std::string& path, const scenario::ReplayOptions& options,
+                               bool as_json, const std::string& program) {
+  if (options.bug) return fail(EINVAL, "--bug is for the engine; this case is of a recording");
+  const auto replay = [&](const OnProgress& on_progress) {
+    return traces::replay_trace(path, {options.image, options.out, on_progress});
+  };
+  return watch(replay, as_json, program);
+}
+
+Command trace_command(const std::string& program) {
+  return {"trace",
+          "Work with recordings of Linux's writes",
+          {},
+          {},
+          {trace_show_command(), trace_check_command(program)}};
 }
 
 }  // namespace nilsim::cli

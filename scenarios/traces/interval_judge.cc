@@ -1,0 +1,80 @@
+#include "scenarios/traces/interval_judge.h"
+
+#include "oracles/model/history.h"
+#include "scenarios/checks.h"
+
+namespace nilsim::traces {
+
+using simdisk::CrashPlan;
+using simdisk::CrashState;
+
+IntervalJudge::IntervalJudge(BlockDevice& before, const simdisk::Trace& trace, Observer& observer)
+    : trace_(trace), unforced_(trace), states_(before, unforced_), observer_(observer) {
+  for (simdisk::Event& event : unforced_.events) event.kind = simdisk::Event::Kind::kWrite;
+  states_.keep_notes(true);
+}
+
+Result<const Judged*> IntervalJudge::judge(const CrashPlan& plan) {
+  // Requests may have been in flight together, so a crash that loses some may show any later tree.
+  const size_t last = plan.losses.empty() ? plan.moment : trace_.events.size();
+  while (in_order_.size() <= last) in_order_.push_back(TRY(judge_state({in_order_.size()})));
+  return plan.losses.empty() ? in_order_[plan.moment] : judge_state(plan);
+}
+
+Result<const Judged*> IntervalJudge::judge_state(const CrashPlan& plan) {
+  CrashState state = TRY(states_.build(plan));
+  const auto [entry, is_new] = judged_.try_emplace(state.fingerprint, Judged{state.fingerprint});
+  Judged& judged = entry->second;
+  if (!is_new) return &judged;
+
+  const Result<Recovered> recovered = observer_.recover(state.disk, states_.durable());
+  if (!recovered) {
+    judged.violation = scenario::unmountable(recovered.error());
+    return &judged;
+  }
+  if (recovered->seen->tree) judged.tree = *recovered->seen->tree;
+  judged.has_rolled_forward = recovered->report.salvaged_blocks > 0;
+  judged.size = recovered->seen->size;
+  if (plan.losses.empty()) history_.add(plan.moment, *recovered);
+  const bool has_passed = !plan.losses.empty() && last_passed_ &&
+                          last_passed_->seen == recovered->seen &&
+                          last_passed_->report.checkpoint == recovered->report.checkpoint;
+  if (has_passed) return &judged;
+  judged.violation = history_.judge(*recovered);
+  if (!judged.violation && !plan.losses.empty()) last_passed_ = *recovered;
+  return &judged;
+}
+
+Result<> IntervalJudge::with_volume(const CrashPlan& plan,
+                                    const std::function<Result<>(const Volume&)>& look) {
+  CrashState state = TRY(states_.build(plan));
+  return look(TRY(observer_.mount(state.disk)));
+}
+
+Result<model::Listing> IntervalJudge::list(const CrashPlan& plan) {
+  model::Listing listing;
+  TRY(with_volume(plan, [&](const Volume& volume) -> Result<> {
+    listing = TRY(scenario::read_listing(volume.tree(), model::Detail::kChunks));
+    return {};
+  }));
+  return listing;
+}
+
+Result<model::Violation> IntervalJudge::explain(const CrashPlan& plan) {
+  const model::Violation violation = *TRY(judge(plan))->violation;
+  if (!violation.found.empty()) return violation;
+  CrashState state = TRY(states_.build(plan));
+  const std::optional<size_t> moment =
+      history_.nearest_moment(TRY(observer_.recover(state.disk, states_.durable())));
+  if (!moment) return violation;
+  model::Listing expected = TRY(list({*moment}));
+  return with_differences(violation, model::compare(std::move(expected), TRY(list(plan))));
+}
+
+Result<> IntervalJudge::finish() {
+  CrashState last = TRY(states_.build({trace_.events.size()}));
+  observer_.move_on(last.disk, states_.durable());
+  return {};
+}
+
+}  // namespace nilsim::traces
