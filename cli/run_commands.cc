@@ -3,13 +3,12 @@
 
 #include <fmt/core.h>
 
-#include "cli/command.h"
-#include "cli/search.h"
+#include "cli/linux_arguments.h"
 #include "cli/trace_commands.h"
 #include "reports/json.h"
 #include "reports/text.h"
 #include "scenarios/campaign.h"
-#include "scenarios/case.h"
+#include "scenarios/setting_names.h"
 #include "scenarios/traces/trace_case.h"
 #include "workloads/exhaustive.h"
 #include "workloads/profile.h"
@@ -32,16 +31,6 @@ std::string profile_names() {
   for (const workload::Profile& each : workload::profiles())
     names += fmt::format("{}{}", names.empty() ? "" : ", ", each.name);
   return names;
-}
-
-// An option that has one possible value.
-Option only(std::string names, const std::string& accepted, std::string help) {
-  return {std::move(names), accepted, std::move(help), Option::Arity::kOne,
-          [accepted](const std::string& word) {
-            if (word == accepted) return Result<>();
-            return Result<>(fail(
-                EINVAL, fmt::format("'{}' is not available; there is only {}", word, accepted)));
-          }};
 }
 
 struct RunArguments {
@@ -83,47 +72,58 @@ Command run_command(const std::string& program) {
     return Result<>();
   };
   return {
-      "run",
-      "Run workloads, crash them in every way the disk may, and check what recovers",
-      {value("--seed", "N", "The first seed (1); alone, the only one", arguments->seed, number()),
-       value("--seeds", "COUNT", "How many seeds (100)", arguments->seeds, number(1)),
-       value("--time", "30s", "Take no new seed after this long", options.seconds, parse_duration),
-       value("-j,--jobs", "N", "Threads (one for each core)", options.threads,
-             number(1, kMostThreads)),
-       value("--faults", "a,b",
-             "all, none, or some of crash, reorder, tear, eio, clock, rot, lost, misdirect and "
-             "lying-flush (from the seed)",
-             options.faults, simdisk::Faults::parse),
-       value("--profile", "NAME", profile_names() + " (from the seed)", options.profile, any_word),
-       value("--length", "N", "Operations in a generated workload (from the seed)", options.length,
-             number(1, kLongestWorkload)),
-       value("--exhaustive", "K", "Run every workload of up to K operations on a few names",
-             options.exhaustive, number(1, workload::kMostExhaustiveOperations)),
-       only("--protocol", "safe", "How the engine orders its writes"),
-       only("--target", "engine", "What runs the workloads"),
-       value("--image", "START.img", "Start from this volume, which is never changed",
-             options.image, any_word),
-       {"--workload", "FILE",
-        "Run these operations, in our text form or j-lang, in place of generated ones",
-        Option::Arity::kMany, add_workload},
-       value("--size", "BYTES", "The volume's size, such as 8M (from the seed)",
-             options.choices.size_bytes, size(uint64_t{1} << 44U)),
-       value("--block-size", "BYTES", "1024, 2048 or 4096 (from the seed)",
-             options.choices.block_size, size(UINT32_MAX)),
-       value("--segment-blocks", "N", "Blocks in a segment (from the seed)",
-             options.choices.blocks_per_segment, number(0, 1U << 20U)),
-       value("-o,--mount-options", "a,b",
-             "ro, rw, [no]barrier, [no]discard, order=relaxed|strict, "
-             "errors=continue|remount-ro|panic (from the seed)",
-             options.choices.mount, parse_mount_options),
-       value("--bug", "NAME", "Plant one of 'nilsim bugs' in the engine", options.bug,
-             scenario::parse_bug),
-       flag("--no-reuse", "Read every crash state in full", arguments->no_reuse),
-       flag("--keep-going", "Go on after a finding", options.keep_going),
-       value("--save-image", "FILE", "Write the last run's volume, cleanly unmounted",
-             options.save_image, any_word),
-       value("--out", "DIR", "Where findings are saved (nilsim-out)", options.out, any_word),
-       json_flag(arguments->as_json)},
+      "run", "Run workloads, crash them in every way the disk may, and check what recovers",
+      with_linux_options(
+          {value("--seed", "N", "The first seed (1); alone, the only one", arguments->seed,
+                 number()),
+           value("--seeds", "COUNT", "How many seeds (100)", arguments->seeds, number(1)),
+           value("--time", "30s", "Take no new seed after this long", options.seconds,
+                 parse_duration),
+           value("-j,--jobs", "N", "Threads (one for each core)", options.threads,
+                 number(1, kMostThreads)),
+           value("--faults", "a,b",
+                 "all, none, or some of crash, reorder, tear, eio, clock, rot, lost, misdirect and "
+                 "lying-flush (from the seed)",
+                 options.faults, simdisk::Faults::parse),
+           value("--profile", "NAME", profile_names() + " (from the seed)", options.profile,
+                 any_word),
+           value("--length", "N", "Operations in a generated workload (from the seed)",
+                 options.length, number(1, kLongestWorkload)),
+           value("--exhaustive", "K", "Run every workload of up to K operations on a few names",
+                 options.exhaustive, number(1, workload::kMostExhaustiveOperations)),
+           value("--protocol", "NAME",
+                 "How the engine orders its writes: safe or linux, then rules such as "
+                 "',inode-sync' (safe)",
+                 options.protocol, scenario::parse_protocol),
+           value("--target", "NAME",
+                 "What runs the workloads: engine, or linux for the real driver (engine)",
+                 options.target, scenario::parse_target),
+           value("--image", "START.img", "Start from this volume, which is never changed",
+                 options.image, any_word),
+           {"--workload", "FILE",
+            "Run these operations, in our text form or j-lang, in place of generated ones",
+            Option::Arity::kMany, add_workload},
+           value("--size", "BYTES", "The volume's size, such as 8M (from the seed)",
+                 options.choices.size_bytes, size(uint64_t{1} << 44U)),
+           value("--block-size", "BYTES", "1024, 2048 or 4096 (from the seed)",
+                 options.choices.block_size, size(UINT32_MAX)),
+           value("--segment-blocks", "N", "Blocks in a segment (from the seed)",
+                 options.choices.blocks_per_segment, number(0, 1U << 20U)),
+           value("-o,--mount-options", "a,b",
+                 "ro, rw, [no]barrier, [no]discard, order=relaxed|strict, "
+                 "errors=continue|remount-ro|panic (from the seed)",
+                 options.choices.mount, parse_mount_options),
+           value("--bug", "NAME", "Plant one of 'nilsim bugs' in the engine", options.bug,
+                 scenario::parse_bug),
+           flag("--no-reuse", "Read every crash state in full", arguments->no_reuse),
+           flag("--keep-going", "Go on after a finding", options.keep_going),
+           value("--known", "FILE", "Kinds of finding that do not count as a failure",
+                 options.known, any_word),
+           value("--save-image", "FILE", "Write the last run's volume, cleanly unmounted",
+                 options.save_image, any_word),
+           value("--out", "DIR", "Where findings are saved (nilsim-out)", options.out, any_word),
+           json_flag(arguments->as_json)},
+          options.guest),
       [arguments, program] { return run(*arguments, program); }};
 }
 
@@ -135,23 +135,29 @@ Command replay_command(const std::string& program) {
   };
   const auto arguments = std::make_shared<Arguments>();
   scenario::ReplayOptions& options = arguments->options;
-  return {"replay",
-          "Run a case file again",
-          {required("CASE", "A case file from a finding", arguments->path),
-           value("--bug", "NAME", "Plant this bug, or none, in place of the case's", options.bug,
-                 scenario::parse_bug),
-           value("--image", "START.img", "Where the case's starting image is now", options.image,
-                 any_word),
-           value("--out", "DIR", "Save the finding's case and crashed disk there", options.out,
-                 any_word),
-           json_flag(arguments->as_json)},
-          [arguments, program]() -> Result<Exit> {
-            if (traces::is_trace_case(arguments->path))
-              return replay_trace_case(arguments->path, arguments->options, arguments->as_json,
-                                       program);
-            return show(TRY(scenario::replay(arguments->path, arguments->options)),
-                        arguments->as_json, program);
-          }};
+  return {
+      "replay", "Run a case file again",
+      with_linux_options({required("CASE", "A case file from a finding", arguments->path),
+                          value("--bug", "NAME", "Plant this bug, or none, in place of the case's",
+                                options.bug, scenario::parse_bug),
+                          value("--protocol", "NAME", "Run it on the engine with this protocol",
+                                options.protocol, scenario::parse_protocol),
+                          value("--target", "NAME",
+                                "engine, or linux to have the real driver confirm it (the case's)",
+                                options.target, scenario::parse_target),
+                          value("--image", "START.img", "Where the case's starting image is now",
+                                options.image, any_word),
+                          value("--out", "DIR", "Save the finding's case and crashed disk there",
+                                options.out, any_word),
+                          json_flag(arguments->as_json)},
+                         options.guest),
+      [arguments, program]() -> Result<Exit> {
+        if (traces::is_trace_case(arguments->path))
+          return replay_trace_case(arguments->path, arguments->options, arguments->as_json,
+                                   program);
+        return show(TRY(scenario::replay(arguments->path, arguments->options)), arguments->as_json,
+                    program);
+      }};
 }
 
 Command bugs_command() {

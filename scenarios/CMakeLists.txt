@@ -12,12 +12,15 @@ nilsim_library(image_tools
   PRIVATE nilsim::scenarios)
 
 nilsim_library(scenarios
-  SOURCES breach_check.cc campaign.cc case.cc case_source.cc checks.cc crash_judge.cc
-          crash_judge_recoveries.cc engine_target.cc execution.cc execution_boots.cc finding.cc
-          finding_kind.cc idempotence.cc loss_text.cc known_findings.cc memos.cc
-          observation.cc progress.cc queries.cc recoverer.cc room.cc run.cc setup.cc
+  SOURCES boot.cc breach_check.cc campaign.cc case.cc case_source.cc checks.cc crash_judge.cc
+          crash_judge_recoveries.cc engine_target.cc execution.cc finding.cc
+          finding_kind.cc idempotence.cc known_findings.cc loss_text.cc memos.cc
+          observation.cc progress.cc queries.cc recoverer.cc replay.cc room.cc run.cc runner.cc search.cc
+          setting_names.cc setup.cc
           shrink.cc simpler.cc slow_listing.cc start_image.cc tree_reader.cc
-  USES nilsim::checker nilsim::engine nilsim::images nilsim::model nilsim::simdisk nilsim::workloads
+          linux/confirmation.cc linux/driver.cc linux/driver_runner.cc linux/on_driver.cc
+  USES nilsim::checker nilsim::engine nilsim::images nilsim::linux_oracle nilsim::model
+       nilsim::simdisk nilsim::workloads
   PRIVATE Threads::Threads)
 
 nilsim_test(scenarios

@@ -63,14 +63,13 @@ Result<> use(BlockDevice& disk, const Clock& clock, const MountOptions& options)
 
 }  // namespace
 
-std::optional<Violation> check_breached_disk(const Execution& execution,
-                                             const simdisk::CrashPlan& plan,
+std::optional<Violation> check_breached_disk(const Boot& boot, const simdisk::CrashPlan& plan,
                                              const MountOptions& options, simdisk::Overlay& disk) {
-  const simdisk::SimClock clock(execution.now());
+  const simdisk::SimClock clock(boot.now());
   RationedDisk rationed(disk);
   try {
     const bool looks_sound = scrub_passes(rationed);
-    const Result<> read = read_checkpoints(execution.model().ledger(), rationed, clock);
+    const Result<> read = read_checkpoints(boot.model().ledger(), rationed, clock);
     std::ignore = use(rationed, clock, options);
     // A lost or misdirected write can leave logs that are whole, but old.
     if (!read && looks_sound && plan.breaches.front().kind == simdisk::Breach::Kind::kRot) {

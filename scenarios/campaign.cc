@@ -1,5 +1,6 @@
 #include "scenarios/campaign.h"
 
+#include <condition_variable>
 #include <mutex>
 #include <thread>
 
@@ -7,6 +8,7 @@
 
 #include "scenarios/case_source.h"
 #include "scenarios/finding.h"
+#include "scenarios/known_findings.h"
 #include "scenarios/stopwatch.h"
 
 namespace nilsim::scenario {
@@ -14,15 +16,22 @@ namespace {
 
 class Campaign {
  public:
-  Campaign(const CampaignOptions& options, CaseSource source, const Stopwatch& stopwatch)
-      : options_(options), stopwatch_(stopwatch), source_(std::move(source)) {}
+  Campaign(const CampaignOptions& options, CaseSource source, KnownFindings known,
+           const Stopwatch& stopwatch)
+      : options_(options),
+        stopwatch_(stopwatch),
+        source_(std::move(source)),
+        known_(std::move(known)) {}
 
   Result<CampaignResult> run() {
     note_skipped();
     {
+      std::vector<std::unique_ptr<Driver>> drivers(std::max(options_.threads, 1U));
+      for (auto& each : drivers) each = TRY(Driver::open(options_.guest));
       std::vector<std::jthread> helpers;
-      for (uint64_t i = 1; i < options_.threads; ++i) helpers.emplace_back([this] { work(); });
-      work();
+      for (size_t i = 1; i < drivers.size(); ++i)
+        helpers.emplace_back([&, i] { work(*drivers[i]); });
+      work(*drivers.front());
     }
     if (error_) return Failure(*error_);
     if (options_.save_image && last_merged_) TRY(save_volume(TRY(source_.make(*last_merged_))));
@@ -36,8 +45,18 @@ class Campaign {
   struct Finished {
     Ticket ticket;
     RunResult result;
-    std::optional<Failing> shrunk{};
+    std::vector<std::string> kinds{};     // that count for this run
+    std::vector<Investigation> firsts{};  // of those that no earlier run had
   };
+
+  bool is_about_linux() const {
+    return options_.target == Target::kLinux || options_.protocol == kLinuxProtocol;
+  }
+
+  bool groups_by_kind() const {
+    return options_.target == Target::kLinux || options_.protocol != kSafeProtocol ||
+           options_.known;
+  }
 
   void note_skipped() {
     std::map<std::string, uint64_t> counts;
@@ -47,10 +66,11 @@ class Campaign {
     result_.skipped = source_.skip_reasons().size();
   }
 
-  void work() {
+  void work(Driver& driver) {
     while (auto taken = take()) {
-      Result<Finished> finished = run_one(taken->first, std::move(taken->second));
+      Result<Finished> finished = run_one(taken->first, std::move(taken->second), driver);
       const std::scoped_lock lock(mutex_);
+      stop_running(taken->first);
       waiting_.emplace(taken->first, std::move(finished));
       merge_waiting();
     }
@@ -61,27 +81,62 @@ class Campaign {
     const bool is_late = next_ > 0 && options_.seconds && stopwatch_.seconds() >= *options_.seconds;
     std::optional<Ticket> ticket = next_ >= end_ || is_late ? std::nullopt : source_.next();
     if (!ticket) return std::nullopt;
+    running_.insert(next_);
     return std::pair(next_++, std::move(*ticket));
   }
 
-  Result<Finished> run_one(uint64_t index, Ticket ticket) {
-    Case recorded = TRY(source_.make(ticket));
-    Finished finished{std::move(ticket), TRY(scenario::run(recorded, {options_.reuse}))};
-    if (!finished.result.violation) return finished;
-    {
-      const std::scoped_lock lock(mutex_);
-      if (index >= end_) return finished;
-      if (!options_.keep_going) end_ = index + 1;
+  void stop_running(uint64_t index) {
+    running_.erase(index);
+    has_stopped_running_.notify_all();
+  }
+
+  // Returns the catches that this run is the first to have. Runs take their turns in order of
+  // index, so that the same one is first whatever the threads do.
+  std::vector<Catch> claim(uint64_t index, Finished& finished) {
+    std::vector<Catch> catches = std::exchange(finished.result.other_kinds, {});
+    catches.insert(catches.begin(), std::exchange<Catch>(finished.result, {}));
+    std::unique_lock lock(mutex_);
+    has_stopped_running_.wait(lock, [&] { return *running_.begin() == index; });
+    std::vector<Catch> firsts;
+    for (Catch& each : catches) {
+      if (index >= end_) break;
+      const bool is_known = known_.covers(each.kind);
+      finished.kinds.push_back(each.kind);
+      if (!groups_by_kind() || claimed_kinds_.insert(each.kind).second)
+        firsts.push_back(std::move(each));
+      if (is_known || options_.keep_going) continue;
+      end_ = index + 1;
+      break;
     }
-    finished.shrunk = TRY(shrink({std::move(recorded), finished.result}));
+    stop_running(index);
+    return firsts;
+  }
+
+  Result<Finished> run_one(uint64_t index, Ticket ticket, Driver& driver) {
+    const Case recorded = TRY(source_.make(ticket));
+    const bool finds_every_kind = groups_by_kind() && (options_.keep_going || options_.known);
+    Finished finished{std::move(ticket),
+                      TRY(scenario::run(recorded, {.reuse = options_.reuse,
+                                                   .finds_every_kind = finds_every_kind,
+                                                   .driver = &driver}))};
+    if (!finished.result.violation) return finished;
+    for (Catch& caught : claim(index, finished)) {
+      Failing failing{recorded, {std::move(caught)}};
+      if (groups_by_kind()) failing.recorded.kind = failing.result.kind;
+      finished.firsts.push_back(
+          known_.covers(failing.result.kind)
+              ? Investigation{std::move(failing)}
+              : TRY(investigate(std::move(failing), driver,
+                                is_about_linux() && options_.guest.confirms)));
+    }
     return finished;
   }
 
   // In order of index, whatever order the runs finished in.
   void merge_waiting() {
     while (merged_ < end_ && waiting_.contains(merged_)) {
-      const Result<> merged = waiting_.extract(merged_).mapped().and_then(
-          [&](const Finished& each) { return merge(each); });
+      const Result<> merged =
+          waiting_.extract(merged_).mapped().map([&](const Finished& each) { merge(each); });
       ++merged_;
       if (!merged) error_ = merged.error();
       result_.seconds = stopwatch_.seconds();
@@ -89,7 +144,7 @@ class Campaign {
     }
   }
 
-  Result<> merge(const Finished& finished) {
+  void merge(const Finished& finished) {
     const Ticket& ticket = last_merged_.emplace(finished.ticket);
     result_.totals += finished.result.totals;
     result_.digest = simdisk::hash_pair(result_.digest, finished.result.digest);
@@ -100,15 +155,18 @@ class Campaign {
                                           failed.count, finished.result.totals.operations,
                                           failed.first));
     }
-    if (!finished.shrunk) return {};
-    Finding finding = TRY(describe(*finished.shrunk));
-    // The digest keeps the files of different findings apart, from one campaign to the next too.
-    const std::string name =
-        fmt::format("seed-{}-{:08x}", finding.seed, finished.result.digest >> 32U);
-    finding.workload_file = ticket.file;
-    save(*finished.shrunk, options_.out, name, finding);
-    result_.findings.push_back(std::move(finding));
-    return {};
+    for (Finding& earlier : result_.findings) {
+      if (groups_by_kind()) earlier.occurrences += std::ranges::count(finished.kinds, earlier.kind);
+    }
+    for (const Investigation& each : finished.firsts) {
+      Finding& finding = result_.findings.emplace_back(describe(each));
+      finding.workload_file = ticket.file;
+      finding.is_known = known_.covers(finding.kind);
+      // The digest keeps the files of different findings apart, from one campaign to the next too.
+      const uint64_t digest =
+          simdisk::hash_pair(finished.result.digest, simdisk::hash_text(finding.kind));
+      save(each, options_.out, fmt::format("seed-{}-{:08x}", finding.seed, digest >> 32U), finding);
+    }
   }
 
   Result<> save_volume(const Case& recorded) {
@@ -121,8 +179,12 @@ class Campaign {
   const CampaignOptions& options_;
   const Stopwatch stopwatch_;
   CaseSource source_;
+  const KnownFindings known_;
 
   std::mutex mutex_;
+  std::set<uint64_t> running_;  // the runs that may yet claim a kind
+  std::condition_variable has_stopped_running_;
+  std::set<std::string> claimed_kinds_;
   uint64_t next_ = 0;
   uint64_t merged_ = 0;
   uint64_t end_ = UINT64_MAX;
@@ -140,35 +202,9 @@ Result<CampaignResult> run_campaign(const CampaignOptions& options) {
       options.image && options.save_image &&
       std::filesystem::equivalent(*options.image, *options.save_image, ignored))
     return fail(EINVAL, "the image to save is the starting image, which a run never changes");
-  return Campaign(options, TRY(CaseSource::open(options)), stopwatch).run();
-}
-
-Result<CampaignResult> replay(const std::filesystem::path& case_path,
-                              const ReplayOptions& options) {
-  const Stopwatch stopwatch;
-  Failing replayed{TRY(read_case(case_path, options.image)), {}};
-  if (options.bug) replayed.recorded.setup.mount.bug = *options.bug;
-  Result<RunResult> ran = run(replayed.recorded);
-  if (!ran) return fail(EINVAL, fmt::format("{}: {}", case_path.string(), ran.error().describe()));
-  replayed.result = std::move(*ran);
-
-  CampaignResult result;
-  result.totals = replayed.result.totals;
-  result.digest = replayed.result.digest;
-  if (replayed.result.io_has_changed) {
-    result.notes.emplace_back(
-        "the engine's I/O is not what the case recorded, so all of its crash states were searched "
-        "again");
-  }
-  if (replayed.result.violation) {
-    Finding& finding = result.findings.emplace_back(TRY(describe(replayed)));
-    finding.case_path = case_path;
-    if (options.out) {
-      save(replayed, *options.out, fmt::format("replay-{:08x}", result.digest >> 32U), finding);
-    }
-  }
-  result.seconds = stopwatch.seconds();
-  return result;
+  CaseSource source = TRY(CaseSource::open(options));
+  KnownFindings known = options.known ? TRY(KnownFindings::read(*options.known)) : KnownFindings();
+  return Campaign(options, std::move(source), std::move(known), stopwatch).run();
 }
 
 }  // namespace nilsim::scenario

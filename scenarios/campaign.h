@@ -1,9 +1,11 @@
-// Many runs, side by side on threads. No result but `seconds` depends on the number of threads.
+// Many runs, side by side on threads. On the engine, no result but `seconds` depends on the number
+// of threads.
 #pragma once
 
 #include <filesystem>
 #include <functional>
 
+#include "scenarios/linux/linux_options.h"
 #include "scenarios/results.h"
 #include "scenarios/setup.h"
 #include "simdisk/crash_plan.h"
@@ -49,9 +51,19 @@ struct CampaignOptions {
 
   // Called after each run, by one thread at a time. Returning false ends the campaign early.
   std::function<bool(const CampaignResult&)> on_progress{};
+
+  // Linux's protocol and Linux itself have faults that show in most runs. So with either, or with
+  // `known`, one finding stands for all of its kind.
+  Protocol protocol = kSafeProtocol;
+  Target target = Target::kEngine;
+  LinuxOptions guest{};
+
+  // A file of the kinds that are reported, but neither shrunk nor taken as a reason to stop.
+  std::optional<std::filesystem::path> known{};
 };
 
-// Fails only for bad input, or if `save_image` cannot be written.
+// Fails only for bad input, if a target of Linux does not start, or if `save_image` cannot be
+// written.
 Result<CampaignResult> run_campaign(const CampaignOptions& options);
 
 struct ReplayOptions {
@@ -61,6 +73,11 @@ struct ReplayOptions {
 
   // If set, a finding's case and crashed disk are written there.
   std::optional<std::filesystem::path> out{};
+
+  // In place of what the case says. On Linux, the case's finding is confirmed or not.
+  std::optional<Protocol> protocol{};
+  std::optional<Target> target{};
+  LinuxOptions guest{};
 };
 
 Result<CampaignResult> replay(const std::filesystem::path& case_path,

@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "scenarios/known_findings.h"
 #include "scenarios/loss_text.h"
 #include "scenarios/start_image.h"
 #include "workloads/workload_text.h"
@@ -64,6 +65,14 @@ const auto kSettings = std::to_array<Setting>({
      [](std::string_view word, Case& into) {
        return assign(into.setup.mount.bug, parse_bug(word));
      }},
+    {"protocol", [](const Case& from) { return name_of(from.setup.mount.protocol); },
+     [](std::string_view word, Case& into) {
+       return assign(into.setup.mount.protocol, parse_protocol(word));
+     }},
+    {"target", [](const Case& from) { return std::string(name_of(from.target)); },
+     [](std::string_view word, Case& into) { return assign(into.target, parse_target(word)); }},
+    {"kind", [](const Case& from) { return from.kind.empty() ? "any" : from.kind; },
+     [](std::string_view word, Case& into) { return assign(into.kind, parse_kind(word)); }},
     number<FIELD(setup.size_bytes), kLargestVolume>("size", true),
     number<FIELD(setup.mkfs.block_size), UINT32_MAX>("block-size", true),
     number<FIELD(setup.mkfs.blocks_per_segment), UINT32_MAX>("segment-blocks", true),
@@ -171,20 +180,6 @@ Parsed<void> check_header(const std::vector<Line>& lines) {
 }
 
 }  // namespace
-
-Result<Bug> parse_bug(std::string_view name) {
-  std::vector<std::string_view> names{"none"};
-  for (const BugInfo& each : kBugs) {
-    if (each.name == lower_case(name)) return each.bug;
-    names.push_back(each.name);
-  }
-  if (lower_case(name) == "none") return Bug::kNone;
-  return fail(EINVAL, workload::unknown_word("bug", name, names) + " ('nilsim bugs' lists them)");
-}
-
-std::string_view name_of(Bug bug) {
-  return bug == Bug::kNone ? "none" : std::ranges::find(kBugs, bug, &BugInfo::bug)->name;
-}
 
 std::string to_text(const Case& recorded, std::string_view comment) {
   std::string text = fmt::format("{} {}\n", kMagic, kVersion);

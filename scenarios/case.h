@@ -4,7 +4,7 @@
 #include <filesystem>
 
 #include "oracles/model/violation.h"
-#include "scenarios/setup.h"
+#include "scenarios/setting_names.h"
 #include "simdisk/crash_plan.h"
 
 namespace nilsim::scenario {
@@ -22,6 +22,12 @@ struct Case {
 
   // Where a violation was found. Without it, every crash state is searched.
   std::optional<RecordedCrash> crash{};
+
+  Target target = Target::kEngine;
+
+  // If set, violations of other kinds are passed over: a target with known faults has them in most
+  // runs.
+  std::string kind{};
 };
 
 // The text form, which every later version reads (docs/cases.md). `comment` heads the file.
@@ -31,9 +37,5 @@ std::string to_text(const Case& recorded, std::string_view comment = {});
 // and line.
 Result<Case> read_case(const std::filesystem::path& path,
                        const std::optional<std::filesystem::path>& image = std::nullopt);
-
-// "none", or a name from kBugs.
-Result<Bug> parse_bug(std::string_view name);
-std::string_view name_of(Bug bug);
 
 }  // namespace nilsim::scenario

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "scenarios/linux/driver_runner.h"
 #include "scenarios/start_image.h"
 #include "workloads/jlang.h"
 
@@ -23,6 +24,20 @@ Faults draw_faults(Random& random) {
           .lying_flush = random.one_in(8)};
 }
 
+Faults power_cuts_of(Faults faults) { return {faults.crash, faults.reorder, faults.tear}; }
+
+Result<> check_target(const CampaignOptions& options) {
+  if (options.target != Target::kLinux) return {};
+  if (options.bug != Bug::kNone)
+    return fail(EINVAL, "a bug can be planted only in the engine, not in Linux");
+  if (options.save_image) return fail(EINVAL, "only a run on the engine can save its image");
+  if (options.protocol != kSafeProtocol && options.protocol != kLinuxProtocol)
+    return fail(EINVAL, "Linux has its own protocol; rules can be chosen only for the engine");
+  if (options.faults && *options.faults != power_cuts_of(*options.faults))
+    return fail(EINVAL, "on Linux, the faults are crash, reorder and tear");
+  return {};
+}
+
 workload::Hazards hazards_of(Faults faults) {
   return {faults.crash || faults.reorder, faults.reorder, faults.tear, faults.eio, faults.clock};
 }
@@ -39,6 +54,7 @@ Result<CaseSource> CaseSource::open(const CampaignOptions& options) {
       (*options.exhaustive == 0 || *options.exhaustive > workload::kMostExhaustiveOperations))
     return fail(EINVAL, fmt::format("an exhaustive search takes 1 to {} operations",
                                     workload::kMostExhaustiveOperations));
+  TRY(check_target(options));
   CaseSource source(options);
   TRY(source.load_inputs());
   return source;
@@ -88,12 +104,18 @@ std::optional<CaseSource::Ticket> CaseSource::next() {
 Result<Case> CaseSource::make(const Ticket& ticket) const {
   Case made = TRY(ticket.given ? wrap(ticket) : generate(ticket.seed));
   made.setup.mount.bug = options_->bug;
+  made.setup.mount.protocol = options_->protocol;
+  made.target = options_->target;
+  if (made.target == Target::kLinux) made.setup = for_driver(made.setup);
   return made;
 }
 
 Result<Case> CaseSource::generate(uint64_t seed) const {
   Random swarm(seed, Stream::kSwarm);
-  const Faults drawn = draw_faults(swarm);
+  Faults drawn = draw_faults(swarm);
+  // The engine's answer to a failing disk is its own, whatever the protocol.
+  if (options_->target == Target::kLinux || options_->protocol != kSafeProtocol)
+    drawn = power_cuts_of(drawn);
   const workload::Profile& profile = profile_ ? *profile_ : workload::draw_profile(swarm);
   const Faults faults = options_->faults.value_or(profile.is_yardstick ? Faults() : drawn);
 

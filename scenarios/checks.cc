@@ -49,33 +49,35 @@ Violation phantom_checkpoint(uint64_t number) {
 }
 
 std::optional<Violation> check_tree(const Tree& tree, const model::State& expected,
-                                    Invariant invariant, std::string_view subject) {
-  Result<model::Listing> found = read_listing(tree, Detail::kHashes);
+                                    Invariant invariant, std::string_view subject,
+                                    const model::TimeSpans& times) {
+  Result<model::Listing> found = read_listing(tree, Detail::kHashes, times);
   if (found && model::digest(*found) == expected.digest()) return std::nullopt;
-  found = read_listing(tree, Detail::kChunks);
+  found = read_listing(tree, Detail::kChunks, times);
   if (!found) return unreadable(invariant, subject, found.error());
   return with_differences({invariant, fmt::format("{} is not the model's", subject)},
                           model::compare(expected.files().list(Detail::kChunks), *found));
 }
 
 std::optional<Violation> check_checkpoint(const Result<Tree>& tree, uint64_t number,
-                                          const model::CheckpointRecord& record) {
+                                          const model::CheckpointRecord& record,
+                                          const model::TimeSpans& times) {
   const std::string subject =
       fmt::format("{} {}", record.is_snapshot ? "snapshot" : "checkpoint", number);
   const Result<model::Listing> found =
-      tree.and_then([](const Tree& each) { return read_listing(each, Detail::kHashes); });
+      tree.and_then([&](const Tree& each) { return read_listing(each, Detail::kHashes, times); });
   if (!found) return unreadable(Invariant::kSnapshot, subject, found.error());
   if (record.may_hold(model::digest(*found))) return std::nullopt;
-  if (record.after) return check_tree(*tree, *record.after, Invariant::kSnapshot, subject);
+  if (record.after) return check_tree(*tree, *record.after, Invariant::kSnapshot, subject, times);
   return Violation{Invariant::kSnapshot,
                    subject + " does not read as it does in the starting image",
                    {fmt::format("digest {:016x}", *record.inherited_digest)},
                    {fmt::format("digest {:016x}", model::digest(*found))}};
 }
 
-std::optional<Violation> check_checkpoint_list(const Volume& volume, model::Model& model,
-                                               int64_t now_seconds, bool has_cleaned) {
-  const Result<std::vector<CheckpointInfo>> listed = volume.checkpoints();
+std::optional<Violation> check_checkpoint_list(const Result<std::vector<CheckpointInfo>>& listed,
+                                               model::Model& model, int64_t now_seconds,
+                                               bool has_cleaned) {
   if (!listed) return unreadable(Invariant::kSnapshot, "the list of checkpoints", listed.error());
   model::Ledger& ledger = model.ledger();
   for (const CheckpointInfo& info : *listed) {

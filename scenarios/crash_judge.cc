@@ -18,27 +18,26 @@ using model::Step;
 using model::Violation;
 using simdisk::CrashPlan;
 
-Step earliest_step(const Execution& execution, const CrashPlan& plan) {
+Step earliest_step(const Boot& boot, const CrashPlan& plan) {
   const std::optional<size_t> event = simdisk::last_effective_event(plan);
-  return event ? execution.step_of(*event) : execution.history().first();
+  return event ? boot.step_of(*event) : boot.history().first();
 }
 
 }  // namespace
 
-std::optional<Violation> judge_tree(const Execution& execution, const CrashPlan& plan,
+std::optional<Violation> judge_tree(const Boot& boot, const CrashPlan& plan,
                                     const model::Recovered& recovered) {
-  const Step earliest = earliest_step(execution, plan);
-  const Step latest = execution.step_of(plan.moment);
-  std::optional<Violation> violation = execution.history().judge(latest, recovered);
-  return violation || earliest == latest ? violation
-                                         : execution.history().judge(earliest, recovered);
+  const Step earliest = earliest_step(boot, plan);
+  const Step latest = boot.step_of(plan.moment);
+  std::optional<Violation> violation = boot.history().judge(latest, recovered);
+  return violation || earliest == latest ? violation : boot.history().judge(earliest, recovered);
 }
 
-CrashJudge::CrashJudge(const Execution& execution, const JudgeOptions& options)
-    : execution_(execution),
+CrashJudge::CrashJudge(const Boot& boot, const JudgeOptions& options)
+    : boot_(boot),
       options_(options),
-      states_(simdisk::Overlay::on(execution.base()), execution.disk().trace()),
-      recoverer_(execution, states_, options.downtime_seconds, options.reuse) {
+      states_(simdisk::Overlay::on(boot.base()), boot.disk().trace()),
+      recoverer_(boot, states_, options.downtime_seconds, options.reuse) {
   states_.keep_notes(options.reuse);
 }
 
@@ -50,7 +49,7 @@ Totals CrashJudge::totals() const {
 
 template <class Look>
 auto CrashJudge::look_again(BlockDevice& crashed, const Look& look) {
-  simdisk::Overlay disk(crashed, execution_.disk().unit_bytes());
+  simdisk::Overlay disk(crashed, boot_.disk().unit_bytes());
   const Result<Volume> volume = recoverer_.mount(disk);
   NILSIM_ASSERT(volume.has_value());
   return look(*volume);
@@ -58,10 +57,12 @@ auto CrashJudge::look_again(BlockDevice& crashed, const Look& look) {
 
 Result<const Recovery*> CrashJudge::recover(uint64_t fingerprint, simdisk::Overlay& crashed) {
   if (const auto known = recoveries_.find(fingerprint); known != recoveries_.end())
-    return &known->second;
+    return known->second.map([](const Recovery& each) { return &each; });
   ++totals_.crash_states;
-  const Recovery& recovery =
-      recoveries_.emplace(fingerprint, TRY(recoverer_.recover(crashed))).first->second;
+  const Result<Recovery>& result =
+      recoveries_.emplace(fingerprint, recoverer_.recover(crashed)).first->second;
+  if (!result) return Failure(result.error());
+  const Recovery& recovery = *result;
   const Observation& seen = *recovery.observation;
   totals_.rolled_forward_states += recovery.salvaged_blocks > 0 ? 1 : 0;
   totals_.files_over_states += seen.size.files;
@@ -86,46 +87,63 @@ Result<CrashJudge::Verdict> CrashJudge::judge(const CrashPlan& plan) {
   return verdict;
 }
 
+Result<Violation> CrashJudge::explain(const CrashPlan& plan, Violation violation) {
+  if (!violation.found.empty() || !plan.breaches.empty()) return violation;
+  simdisk::CrashState state = TRY(states_.build(plan));
+  const Observation& seen = *TRY(recover(state.fingerprint, state.disk))->observation;
+  return judge_recovered_tree(plan, seen, state.disk, true).value_or(std::move(violation));
+}
+
+Result<CrashShape> CrashJudge::shape(const CrashPlan& plan) {
+  if (!plan.breaches.empty()) return CrashShape::kBreach;
+  simdisk::CrashState state = TRY(states_.build(plan));
+  return shape_of(boot_.base(), boot_.disk().trace(), plan, state.disk);
+}
+
 Result<CrashJudge::Verdict> CrashJudge::judge_breach(const CrashPlan& plan) {
-  const simdisk::SimDisk& disk = execution_.disk();
+  const simdisk::SimDisk& disk = boot_.disk();
   const simdisk::Trace real = breached(disk.trace(), plan, disk.size_bytes() / disk.unit_bytes());
-  simdisk::CrashStates states(simdisk::Overlay::on(execution_.base()), real);
+  simdisk::CrashStates states(simdisk::Overlay::on(boot_.base()), real);
   simdisk::CrashState state = TRY(states.build({plan.moment}));
   if (recoveries_.contains(state.fingerprint) || !breached_.insert(state.fingerprint).second)
     return std::nullopt;
   ++totals_.crash_states;
   ++totals_.breach_states;
   digest_ = simdisk::hash_pair(digest_, state.fingerprint);
-  return check_breached_disk(execution_, plan, recoverer_.options(), state.disk);
+  return check_breached_disk(boot_, plan, recoverer_.options(), state.disk);
 }
 
 CrashJudge::Verdict CrashJudge::judge_recovery(const CrashPlan& plan, const Recovery& recovery,
                                                BlockDevice& crashed) {
   constexpr size_t kRemembered = 8;
   const Question question{recovery.observation.get(), recovery.checkpoint, recovery.has_cleaned,
-                          earliest_step(execution_, plan), execution_.step_of(plan.moment)};
-  if (std::ranges::find(passed_, question) == passed_.end()) {
-    if (Verdict verdict = judge_recovered_tree(plan, *recovery.observation, crashed))
-      return verdict;
-    if (Verdict verdict = judge_checkpoints(plan, recovery, crashed)) return verdict;
-    if (Verdict verdict = check_structure(recovery.observation->structure_errors)) return verdict;
-    if (options_.reuse) passed_.push_front(question);
-    if (passed_.size() > kRemembered) passed_.pop_back();
+                          earliest_step(boot_, plan), boot_.step_of(plan.moment)};
+  const auto known = std::ranges::find(answers_, question, &std::pair<Question, Verdict>::first);
+  if (known == answers_.end()) {
+    Verdict verdict = judge_recovered_tree(plan, *recovery.observation, crashed, false);
+    if (!verdict) verdict = judge_checkpoints(plan, recovery, crashed);
+    if (!verdict) verdict = check_structure(recovery.observation->structure_errors);
+    if (options_.reuse) answers_.emplace_front(question, verdict);
+    if (answers_.size() > kRemembered) answers_.pop_back();
+    if (verdict) return verdict;
+  } else if (known->second) {
+    return known->second;
   }
   if (Verdict verdict = judge_read_only_mounts(recovery)) return verdict;
-  return check_recovery_reads(execution_, plan.moment, recovery.read_blocks,
-                              recovery.salvaged_blocks);
+  return check_recovery_reads(boot_, plan.moment, recovery.read_blocks, recovery.salvaged_blocks);
 }
 
 CrashJudge::Verdict CrashJudge::judge_recovered_tree(const CrashPlan& plan, const Observation& seen,
-                                                     BlockDevice& crashed) {
+                                                     BlockDevice& crashed, bool wants_differences) {
   if (!seen.tree) return unreadable(Invariant::kAtomicity, "the recovered tree", seen.tree.error());
   const auto list = [&] {
-    return look_again(crashed, [](const Volume& volume) {
-      return read_listing(volume.tree(), model::Detail::kChunks).value_or(model::Listing{});
+    return look_again(crashed, [&](const Volume& volume) {
+      return read_listing(volume.tree(), model::Detail::kChunks, boot_.times())
+          .value_or(model::Listing{});
     });
   };
-  return judge_tree(execution_, plan, {*seen.tree, seen.snapshots, list, seen.segments});
+  return judge_tree(boot_, plan,
+                    {*seen.tree, seen.snapshots, list, seen.segments, wants_differences});
 }
 
 std::optional<Violation> CrashJudge::judge_read_only_mounts(const Recovery& recovery) const {
@@ -138,7 +156,7 @@ std::optional<Violation> CrashJudge::judge_read_only_mounts(const Recovery& reco
     return differs("a read-only mount recovers differently",
                    "the tree that a writable mount recovers");
   }
-  if (execution_.model().ledger().records().at(recovery.checkpoint).may_hold(as_committed))
+  if (boot_.model().ledger().records().at(recovery.checkpoint).may_hold(as_committed))
     return std::nullopt;
   return differs("a mount with norecovery shows the wrong tree",
                  "the tree of the latest checkpoint");
@@ -147,10 +165,10 @@ std::optional<Violation> CrashJudge::judge_read_only_mounts(const Recovery& reco
 std::optional<Violation> CrashJudge::judge_checkpoints(const CrashPlan& plan,
                                                        const Recovery& recovery,
                                                        BlockDevice& crashed) {
-  const model::Ledger& ledger = execution_.model().ledger();
+  const model::Ledger& ledger = boot_.model().ledger();
   const Observation& seen = *recovery.observation;
-  const Step earliest = earliest_step(execution_, plan);
-  const Step durable = execution_.history().durable_before(execution_.step_of(plan.moment));
+  const Step earliest = earliest_step(boot_, plan);
+  const Step durable = boot_.history().durable_before(boot_.step_of(plan.moment));
 
   for (const ObservedCheckpoint& each : seen.checkpoints) {
     const uint64_t number = raw(each.info.number);
@@ -166,7 +184,8 @@ std::optional<Violation> CrashJudge::judge_checkpoints(const CrashPlan& plan,
     }
     if (!each.digest || (*each.digest && record->may_hold(**each.digest))) continue;
     return look_again(crashed, [&](const Volume& volume) {
-      return check_checkpoint(volume.open_checkpoint(each.info.number), number, *record)
+      return check_checkpoint(volume.open_checkpoint(each.info.number), number, *record,
+                              boot_.times())
           .value_or(Violation{
               Invariant::kSnapshot,
               fmt::format("checkpoint {} reads differently after a second mount", number)});

@@ -5,6 +5,7 @@
 
 #include <boost/unordered/unordered_flat_set.hpp>
 
+#include "scenarios/finding_kind.h"
 #include "scenarios/recoverer.h"
 
 namespace nilsim::scenario {
@@ -12,8 +13,7 @@ namespace nilsim::scenario {
 // Judges a tree found after the crash that `plan` describes, whoever recovered it. The disk looks
 // the same from the last request that left a mark until the plan's moment, and the tree must be
 // allowed at both ends of that time.
-std::optional<model::Violation> judge_tree(const Execution& execution,
-                                           const simdisk::CrashPlan& plan,
+std::optional<model::Violation> judge_tree(const Boot& boot, const simdisk::CrashPlan& plan,
                                            const model::Recovered& recovered);
 
 struct JudgeOptions {
@@ -25,15 +25,20 @@ struct JudgeOptions {
   uint64_t states_per_crashed_recovery = 128;
 };
 
-// Recovers the crash states of an execution's present boot with the engine, and judges them.
+// Recovers the crash states of a boot with the engine, and judges them.
 class CrashJudge {
  public:
   using Verdict = std::optional<model::Violation>;
 
-  CrashJudge(const Execution& execution, const JudgeOptions& options);
+  CrashJudge(const Boot& boot, const JudgeOptions& options);
 
   // Plans with no breach must come in order of their moments.
+  // A violation may lack its lines, which take long to work out.
   Result<Verdict> judge(const simdisk::CrashPlan& plan);
+
+  // Both are for the plan that was judged last, or one of its plainer_crashes().
+  Result<model::Violation> explain(const simdisk::CrashPlan& plan, model::Violation violation);
+  Result<CrashShape> shape(const simdisk::CrashPlan& plan);
 
   // What it has counted of the states.
   Totals totals() const;
@@ -57,7 +62,7 @@ class CrashJudge {
   Verdict judge_recovery(const simdisk::CrashPlan& plan, const Recovery& recovery,
                          BlockDevice& crashed);
   Verdict judge_recovered_tree(const simdisk::CrashPlan& plan, const Observation& seen,
-                               BlockDevice& crashed);
+                               BlockDevice& crashed, bool wants_differences);
   Verdict judge_read_only_mounts(const Recovery& recovery) const;
   Verdict judge_checkpoints(const simdisk::CrashPlan& plan, const Recovery& recovery,
                             BlockDevice& crashed);
@@ -73,13 +78,13 @@ class CrashJudge {
   template <class Look>
   auto look_again(BlockDevice& crashed, const Look& look);
 
-  const Execution& execution_;
+  const Boot& boot_;
   JudgeOptions options_;
   simdisk::CrashStates states_;
   Recoverer recoverer_;
-  std::unordered_map<uint64_t, Recovery> recoveries_;  // by fingerprint
-  boost::unordered_flat_set<uint64_t> breached_;       // fingerprints
-  std::deque<Question> passed_;                        // the last few
+  std::unordered_map<uint64_t, Result<Recovery>> recoveries_;  // by fingerprint
+  boost::unordered_flat_set<uint64_t> breached_;               // fingerprints
+  std::deque<std::pair<Question, Verdict>> answers_;           // the last few
   Totals totals_;
   uint64_t digest_ = 0;
 };

@@ -51,7 +51,7 @@ Result<CrashJudge::Verdict> CrashJudge::fail_recovery(const CrashPlan& plan,
     simdisk::CrashState inner = TRY(inner_states.build({trace.events.size()}));
     const Result<const Recovery*> second =
         recover(state.fingerprint + inner.fingerprint, inner.disk);
-    Verdict verdict = second ? judge_recovered_tree(plan, *(*second)->observation, inner.disk)
+    Verdict verdict = second ? judge_recovered_tree(plan, *(*second)->observation, inner.disk, true)
                              : unmountable(second.error());
     if (!verdict) verdict = check_structure((*second)->observation->structure_errors);
     if (!verdict) continue;

@@ -1,14 +1,11 @@
 #include "scenarios/execution.h"
 
 #include <algorithm>
-#include <stdexcept>
 
 #include <fmt/core.h>
 
 #include "scenarios/checks.h"
-#include "scenarios/start_image.h"
-#include "simdisk/breaches.h"
-#include "simdisk/crash_states.h"
+#include "scenarios/progress.h"
 #include "workloads/workload_text.h"
 
 namespace nilsim::scenario {
@@ -24,21 +21,9 @@ constexpr uint64_t kFilesPerTreeCheck = 64;
 
 }  // namespace
 
-Execution::Execution(const Setup& setup)
-    : setup_(setup), clock_({setup.start_seconds}), model_(setup.rules(), setup.origin()) {}
-
 Result<std::unique_ptr<Execution>> Execution::prepare(const Setup& setup) {
-  TRY(setup.check());
   std::unique_ptr<Execution> execution(new Execution(setup));
-  const size_t unit = std::min<size_t>(execution->model_.rules().shape.block_size, 4096);
-  if (setup.image) {
-    execution->base_ = std::make_unique<simdisk::Overlay>(setup.image->device(), unit);
-    execution->base_->keep_reads(true);
-  } else {
-    execution->base_ = std::make_unique<simdisk::Overlay>(setup.size_bytes, unit);
-    TRY(mkfs(*execution->base_, execution->clock_, setup.mkfs));
-  }
-  execution->disk_ = std::make_unique<simdisk::SimDisk>(simdisk::Overlay::on(*execution->base_));
+  TRY(execution->make_disk());
   return execution;
 }
 
@@ -46,7 +31,7 @@ model::Context Execution::context() const {
   return {{now().seconds, now().nanoseconds},
           raw(volume().latest_checkpoint()),
           raw(target_->labelled()),
-          earlier_failed_writes_ + disk_->failed_writes()};
+          earlier_failed_writes_ + disk().failed_writes()};
 }
 
 MountOptions Execution::mount_options() {
@@ -56,50 +41,9 @@ MountOptions Execution::mount_options() {
   return options;
 }
 
-Execution::Verdict Execution::guarded(const std::function<Verdict()>& step) {
-  Verdict verdict;
-  try {
-    verdict = step();
-  } catch (const std::logic_error& error) {
-    verdict = {
-        Invariant::kResult, std::string(kInternalCheckFailed), {"no failed check"}, {error.what()}};
-  }
-  end_step();
-  return verdict;
-}
-
-void Execution::end_step() {
-  const auto& events = disk_->trace().events;
-  if (std::exchange(counted_checkpoint_, model_.ledger().latest()) != model_.ledger().latest())
-    blocks_before_checkpoint_.push_back(blocks_before_event_.back());
-  for (size_t at = blocks_before_event_.size() - 1; at < events.size(); ++at)
-    blocks_before_event_.push_back(blocks_before_event_.back() +
-                                   (events[at].is_discard ? 0 : events[at].units.size()));
-  events_after_step_.push_back(events.size());
-}
-
-std::optional<uint64_t> Execution::recent_blocks(size_t event) const {
-  // The last may be unfinished, and the one before it lost.
-  constexpr ptrdiff_t kRecentCheckpoints = 3;
-  const uint64_t now = blocks_before_event_.at(event);
-  const auto next = std::ranges::lower_bound(blocks_before_checkpoint_, now);
-  if (next - blocks_before_checkpoint_.begin() >= kRecentCheckpoints)
-    return now - *(next - kRecentCheckpoints);
-  return setup_.image ? std::nullopt : std::optional(now);
-}
-
-uint64_t Execution::trace_digest() const {
-  const uint64_t digest = disk_->trace().digest();
-  return history_ && history_->first() > 0 ? simdisk::hash_pair(digest, history_->first()) : digest;
-}
-
-Execution::Verdict Execution::mount() {
-  return guarded([&] { return boot({}); });
-}
-
 Execution::Verdict Execution::boot(std::vector<uint64_t> discarded) {
   Result<EngineTarget> target =
-      EngineTarget::mount(*disk_, clock_, mount_options(), model_.ledger().labels());
+      EngineTarget::mount(disk(), clock_, mount_options(), model_.ledger().labels());
   if (!target) return unmountable(target.error());
   target_ = std::move(*target);
   model_.begin(context());
@@ -107,88 +51,79 @@ Execution::Verdict Execution::boot(std::vector<uint64_t> discarded) {
   return check_volume({Kind::kRemount});
 }
 
-Execution::Verdict Execution::apply(const Operation& operation) {
-  ++totals_.operations;
+Execution::Verdict Execution::perform(const Operation& operation) {
   has_raised_error_ = has_raised_error_ || operation.kind == Kind::kRaiseError;
-  return guarded([&]() -> Verdict {
-    if (operation.kind == Kind::kPowerCut) {
-      cut_power(operation);
-      return std::nullopt;
-    }
-    const uint64_t earlier_failures = disk_->failed_requests();
-    disk_->set_sheltered(false);
-    const Result<model::Outcome> found = target_->apply(operation);
-    disk_->set_sheltered(true);
-    const uint64_t failures = disk_->failed_requests() - earlier_failures;
-    totals_.failed_requests += failures;
-    // The mark that fs-error leaves is written with no way to report a failure.
-    if (failures > 0 &&
-        (operation.kind == Kind::kRaiseError || (!found && found.error().code == EIO))) {
-      interrupt(operation);
-      return std::nullopt;
-    }
-    const Verdict verdict = judge_outcome(operation, found);
-    if (!verdict && failures > 0 && disk_->ends_in_failure()) {
-      return Violation{Invariant::kResult,
-                       fmt::format("operation {} ({}) hides an I/O error", model_.step(),
-                                   workload::to_text(operation)),
-                       {"EIO, or another try"},
-                       {found ? "success" : found.error().describe(),
-                        "after the disk failed a write or a flush"}};
-    }
-    return verdict ? verdict : check_volume(operation);
-  });
-}
-
-Execution::Verdict Execution::unmount() {
-  return guarded([&] {
-    const Operation last{Kind::kRemount};
-    disk_->mend();
-    const Verdict verdict =
-        judge_outcome(last, target_->unmount().map([] { return model::Outcome{}; }));
-    return verdict ? verdict : check_volume(last);
-  });
-}
-
-Execution::Verdict Execution::judge_outcome(const Operation& operation,
-                                            const Result<model::Outcome>& found) {
-  const model::Outcome outcome = found ? *found : model::Outcome{found.error().code};
-  const std::string line = workload::to_text(operation);
-  digest_ = simdisk::hash_pair(digest_, simdisk::hash_text(line + describe(outcome)));
-
-  if (outcome.error != 0 && failures_.count++ == 0) {
-    failures_.first =
-        fmt::format("operation {} ({}) with {}", model_.step() + 1, line, describe(outcome));
-  }
-
-  if (outcome.error == ENOSPC && model_.may_lack_space(operation, context())) {
-    if (operation.kind != Kind::kResize) totals_.runs_that_filled = 1;
-    model_.pass_over(context());
-    history_->record(model_, {});
+  const uint64_t earlier_failures = disk().failed_requests();
+  disk().set_sheltered(false);
+  const Result<model::Outcome> found = target_->apply(operation);
+  disk().set_sheltered(true);
+  const uint64_t failures = disk().failed_requests() - earlier_failures;
+  totals_.failed_requests += failures;
+  // The mark that fs-error leaves is written with no way to report a failure.
+  if (failures > 0 &&
+      (operation.kind == Kind::kRaiseError || (!found && found.error().code == EIO))) {
+    interrupt(operation);
     return std::nullopt;
   }
-  const model::Effect effect = model_.apply(operation, context());
-  history_->record(model_, effect);
-  if (outcome == effect.outcome) {
-    if (outcome.error != 0 ||
-        (operation.kind != Kind::kCheckpoint && operation.kind != Kind::kSnapshot))
-      return std::nullopt;
-    return check_checkpoint(volume().open_checkpoint(target_->labelled()), raw(target_->labelled()),
-                            {.before = model_.state(), .after = model_.state()});
+  const Verdict verdict = judge_answer(operation, found);
+  if (!verdict && failures > 0 && disk().ends_in_failure()) {
+    return Violation{
+        Invariant::kResult,
+        fmt::format("operation {} ({}) hides an I/O error", model_.step(),
+                    workload::to_text(operation)),
+        {"EIO, or another try"},
+        {found ? "success" : found.error().describe(), "after the disk failed a write or a flush"}};
   }
-  Violation violation{Invariant::kResult,
-                      fmt::format("operation {} ({}) gave the wrong result", model_.step(), line),
-                      {describe(effect.outcome)},
-                      {describe(outcome)}};
-  if (!found && !found.error().message.empty()) violation.found.push_back(found.error().message);
-  return violation;
+  return verdict ? verdict : check_volume(operation);
+}
+
+// Does what an administrator would: tries to unmount, and restarts the machine.
+void Execution::interrupt(const Operation& operation) {
+  disk().set_sheltered(false);
+  const bool was_unmounted = operation.kind != Kind::kRaiseError && target_->unmount().has_value();
+  disk().set_sheltered(true);
+
+  // A checkpoint may be on the disk without the volume knowing of it.
+  model::Context unsure = context();
+  if (const Result<Volume> found = Volume::mount(disk(), clock_, {.read_only = true}))
+    unsure.latest_checkpoint = std::max(unsure.latest_checkpoint, raw(found->latest_checkpoint()));
+  unsure.latest_checkpoint = std::max(unsure.latest_checkpoint, model_.ledger().latest()) + 1;
+  history_->record_interrupted(model_, model_.interrupt(operation, unsure), was_unmounted);
+  cut_ = {disk().trace().events.size()};
+}
+
+Execution::Verdict Execution::shut_down() {
+  const Operation last{Kind::kRemount};
+  disk().mend();
+  const Verdict verdict =
+      judge_answer(last, target_->unmount().map([] { return model::Outcome{}; }));
+  return verdict ? verdict : check_volume(last);
+}
+
+void Execution::power_off() {
+  earlier_failed_writes_ += disk().failed_writes();
+  target_.reset();
+  cleaned_segments_ = 0;
+  slow_listing_ = {};
+}
+
+Execution::Verdict Execution::check_afterwards() const { return check_space_returns(*this); }
+
+Execution::Verdict Execution::judge_answer(const Operation& operation,
+                                           const Result<model::Outcome>& found) {
+  const Verdict verdict = judge_outcome(operation, found);
+  const bool has_labelled =
+      found && (operation.kind == Kind::kCheckpoint || operation.kind == Kind::kSnapshot);
+  if (verdict || !has_labelled) return verdict;
+  return check_checkpoint(volume().open_checkpoint(target_->labelled()), raw(target_->labelled()),
+                          {.before = model_.state(), .after = model_.state()});
 }
 
 void Execution::note_progress(const VolumeStatus& status) {
   if (std::exchange(head_segment_, status.head_segment) != status.head_segment &&
       !past_heads_.insert(status.head_segment).second)
     totals_.runs_that_wrapped = 1;
-  if (disk_->failed_writes() > 0) totals_.runs_that_retired_a_segment = 1;
+  if (disk().failed_writes() > 0) totals_.runs_that_retired_a_segment = 1;
   if (status.segments != std::exchange(segments_, status.segments) && model_.step() > 0)
     totals_.runs_that_resized = 1;
   most_inodes_ = std::max(most_inodes_, uint64_t{model_.state()->files().nodes().size()});
@@ -202,7 +137,8 @@ Execution::Verdict Execution::check_volume(const Operation& operation) {
   const bool has_cleaned = status->cleaned_segments != cleaned_segments_;
   cleaned_segments_ = status->cleaned_segments;
 
-  if (Verdict verdict = check_checkpoint_list(volume(), model_, now().seconds, has_cleaned))
+  if (Verdict verdict =
+          check_checkpoint_list(volume().checkpoints(), model_, now().seconds, has_cleaned))
     return verdict;
 
   if (has_cleaned ||
@@ -237,22 +173,6 @@ Execution::Verdict Execution::check_snapshots(const Operation& operation, bool h
       return verdict;
   }
   return std::nullopt;
-}
-
-Result<> Execution::save_disk(const std::filesystem::path& path, const simdisk::CrashPlan* crash) {
-  // A copy reads the whole starting image, which must not end up in memory.
-  base_->keep_reads(false);
-  if (!crash) return simdisk::save_image(*disk_, path);
-  const simdisk::Trace real =
-      simdisk::breached(disk_->trace(), *crash, disk_->size_bytes() / disk_->unit_bytes());
-  simdisk::CrashStates states(*base_, crash->breaches.empty() ? disk_->trace() : real);
-  simdisk::CrashState state = TRY(states.build({crash->moment, crash->losses}));
-  return simdisk::save_image(state.disk, path);
-}
-
-model::Step Execution::step_of(size_t event) const {
-  return history_->first() +
-         (std::ranges::upper_bound(events_after_step_, event) - events_after_step_.begin());
 }
 
 }  // namespace nilsim::scenario

@@ -11,11 +11,10 @@
 namespace nilsim::scenario {
 namespace {
 
-std::string step_name(const Execution& execution, size_t event, size_t operations) {
-  const model::Step step = execution.step_of(event);
+std::string step_name(const Boot& boot, size_t event, size_t operations) {
+  const model::Step step = boot.step_of(event);
   if (step == 0) return "the mount";
-  if (step == execution.history().first())
-    return fmt::format("the recovery after operation {}", step);
+  if (step == boot.first_step()) return fmt::format("the recovery after operation {}", step);
   return step <= operations ? fmt::format("operation {}", step) : "the final unmount";
 }
 
@@ -32,22 +31,22 @@ std::string harm_of(const simdisk::Breach& breach) {
   return fmt::format("landed at block {}", breach.place);
 }
 
-std::vector<std::string> describe_crash(const Execution& execution, const simdisk::CrashPlan& plan,
+std::vector<std::string> describe_crash(const Boot& boot, const simdisk::CrashPlan& plan,
                                         size_t operations) {
-  const simdisk::Trace& trace = execution.disk().trace();
+  const simdisk::Trace& trace = boot.disk().trace();
   const auto request = [&](size_t at) {
     const simdisk::Event& event = trace.events[at];
     return fmt::format("request {}, a {} of blocks {} to {} by {}, ", at, request_name(event),
                        event.first_unit, event.first_unit + event.units.size() - 1,
-                       step_name(execution, at, operations));
+                       step_name(boot, at, operations));
   };
   std::vector<std::string> lines{"power cut after the final unmount"};
   if (plan.moment < trace.events.size()) {
     lines[0] = fmt::format("power cut during {}, before request {} (a {}) completed",
-                           step_name(execution, plan.moment, operations), plan.moment,
+                           step_name(boot, plan.moment, operations), plan.moment,
                            request_name(trace.events[plan.moment]));
-  } else if (execution.cut()) {
-    lines[0] = fmt::format("power cut at the end of operation {}", execution.model().step());
+  } else if (boot.model().step() <= operations) {
+    lines[0] = fmt::format("power cut at the end of operation {}", boot.model().step());
   }
   for (const simdisk::Breach& breach : plan.breaches)
     lines.push_back(request(breach.event) + harm_of(breach));
@@ -56,31 +55,34 @@ std::vector<std::string> describe_crash(const Execution& execution, const simdis
   return lines;
 }
 
-Result<> save_disk(const Case& recorded, const std::filesystem::path& path) {
-  const Executed executed =
-      TRY(execute(recorded.setup, recorded.operations,
-                  recorded.crash ? std::optional(recorded.crash->trace_digest) : std::nullopt));
-  return executed.execution->save_disk(path, recorded.crash ? &recorded.crash->plan : nullptr);
-}
-
 }  // namespace
 
-Result<Finding> describe(const Failing& failing) {
+Result<Investigation> investigate(Failing failing, Driver& driver, bool confirms) {
+  Investigation investigation{TRY(failing.recorded.target == Target::kLinux
+                                      ? shrink_on_driver(driver, std::move(failing))
+                                      : shrink(std::move(failing)))};
+  if (confirms) investigation.retrial = retry_on_driver(driver, investigation.failing);
+  return investigation;
+}
+
+Finding describe(const Investigation& investigation) {
+  const Failing& failing = investigation.failing;
   const Case& recorded = failing.recorded;
-  Finding finding{.seed = recorded.seed, .violation = *failing.result.violation};
+  Finding finding{
+      .seed = recorded.seed, .violation = *failing.result.violation, .kind = failing.result.kind};
   for (const workload::Operation& each : recorded.operations)
     finding.operations.push_back(to_text(each));
   if (failing.result.crash) {
-    const Executed executed =
-        TRY(execute(recorded.setup, recorded.operations, failing.result.crash->trace_digest));
-    finding.crash =
-        describe_crash(*executed.execution, failing.result.crash->plan, recorded.operations.size());
+    finding.crash = describe_crash(*failing.result.boot, failing.result.crash->plan,
+                                   recorded.operations.size());
   }
+  if (investigation.retrial) finding.confirmation = investigation.retrial->testimony.confirmation;
   return finding;
 }
 
-void save(const Failing& failing, const std::filesystem::path& directory, const std::string& name,
-          Finding& finding) {
+void save(const Investigation& investigation, const std::filesystem::path& directory,
+          const std::string& name, Finding& finding) {
+  const Failing& failing = investigation.failing;
   const Result<> saved = [&]() -> Result<> {
     TRY(simdisk::make_folder(directory));
     Case recorded = failing.recorded;
@@ -89,7 +91,7 @@ void save(const Failing& failing, const std::filesystem::path& directory, const 
         fmt::format("{}: {}", name_of(finding.violation.invariant), finding.violation.summary);
     TRY(simdisk::save_text(directory / (name + ".case"), to_text(recorded, comment)));
     finding.case_path = directory / (name + ".case");
-    TRY(save_disk(recorded, directory / (name + ".img")));
+    TRY(failing.result.boot->save_disk(directory / (name + ".img"), failing.result.plan()));
     finding.image_path = directory / (name + ".img");
     return {};
   }();

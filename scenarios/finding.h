@@ -1,16 +1,24 @@
 // Turns a failing case into what a user is shown and given.
 #pragma once
 
-#include "scenarios/shrink.h"
+#include "scenarios/linux/on_driver.h"
 
 namespace nilsim::scenario {
 
+struct Investigation {
+  Failing failing;
+  std::optional<Retrial> retrial{};
+};
+
+// Shrinks the case, and may have the driver confirm it.
+Result<Investigation> investigate(Failing failing, Driver& driver, bool confirms);
+
 // With no paths yet.
-Result<Finding> describe(const Failing& failing);
+Finding describe(const Investigation& investigation);
 
 // Writes NAME.case, and the crashed disk as NAME.img, in `directory`, which it makes if need be.
 // A finding is worth more than its files, so an error is noted in it rather than returned.
-void save(const Failing& failing, const std::filesystem::path& directory, const std::string& name,
-          Finding& finding);
+void save(const Investigation& investigation, const std::filesystem::path& directory,
+          const std::string& name, Finding& finding);
 
 }  // namespace nilsim::scenario

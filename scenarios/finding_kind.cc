@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "engine/log/recovery.h"
+#include "workloads/text.h"
 
 namespace nilsim::scenario {
 namespace {
@@ -62,6 +63,18 @@ bool skips_a_log(const Trace& trace, const CrashPlan& plan, const ChainEnd& end,
   });
 }
 
+bool replaces_data(BlockDevice& base, const Trace& trace, const Event& event) {
+  if (event.units.empty()) return false;
+  const auto overlaps = [&](const Event& earlier) {
+    return !earlier.is_discard && earlier.first_unit < event.first_unit + event.units.size() &&
+           event.first_unit < earlier.first_unit + earlier.units.size();
+  };
+  if (std::any_of(trace.events.data(), &event, overlaps)) return true;
+  const Result<Block> before =
+      base.read(event.first_unit * trace.unit_bytes, event.units.size() * trace.unit_bytes);
+  return before && !is_all_zero(before->bytes());
+}
+
 }  // namespace
 
 CrashShape shape_of(BlockDevice& base, const Trace& trace, const CrashPlan& plan,
@@ -81,10 +94,15 @@ CrashShape shape_of(BlockDevice& base, const Trace& trace, const CrashPlan& plan
   }
   if (plan.losses.empty()) return CrashShape::kCut;
   const size_t after = plan.losses.front().event + 1;
-  if (last_kept(trace, plan, after, [](const Event& each) { return each.is_discard; }))
-    return CrashShape::kDiscard;
+  const auto destroys = [&](bool is_discard) {
+    return last_kept(trace, plan, after, [&](const Event& each) {
+      return each.is_discard == is_discard && replaces_data(base, trace, each);
+    });
+  };
+  if (destroys(true)) return CrashShape::kDiscard;
+  if (destroys(false)) return CrashShape::kOverwrite;
   return last_kept(trace, plan, after, [](const Event& each) { return !each.units.empty(); })
-             ? CrashShape::kOverwrite
+             ? CrashShape::kStray
              : CrashShape::kLostTail;
 }
 
@@ -92,7 +110,7 @@ std::string kind_of(const model::Violation& violation, CrashShape shape) {
   const bool has_detail = shape <= CrashShape::kLostTail && !violation.detail.empty();
   return fmt::format("{}/{}{}", name_of(violation.invariant),
                      kCrashShapeNames.at(static_cast<size_t>(shape)),
-                     has_detail ? "/" + violation.detail : "");
+                     has_detail ? "/" + workload::lower_case(violation.detail) : "");
 }
 
 std::vector<CrashPlan> plainer_crashes(const Trace& trace, const CrashPlan& plan) {
@@ -100,6 +118,8 @@ std::vector<CrashPlan> plainer_crashes(const Trace& trace, const CrashPlan& plan
   const size_t first = plan.losses.front().event;
   std::vector<CrashPlan> plainer{{first}};
   if (first == plan.moment) return plainer;
+  // The first is often a spare superblock, which nothing depends on.
+  if (plan.losses.size() > 1) plainer.push_back({plan.losses[1].event});
   plainer.push_back({plan.moment});
   CrashPlan tail{plan.moment};
   for (size_t at = first; at < plan.moment; ++at) {

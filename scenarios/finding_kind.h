@@ -11,14 +11,15 @@ enum class CrashShape {
   kCut,        // every earlier write was kept
   kLostTail,   // the last writes were lost, and nothing after them kept
   kGap,        // recovery took a log from beyond a lost write
-  kOverwrite,  // it stopped short of the loss, but a later write had reached the disk
+  kOverwrite,  // it stopped short of the loss, but a later write had replaced older data
   kDiscard,    // or a later discard had
+  kStray,      // or a later write had landed where nothing was
   kLeftover,   // it took a log that an earlier recovery had left behind
   kBreach,     // the disk broke its contract
 };
 
-constexpr std::array<std::string_view, 8> kCrashShapeNames{
-    "no-crash", "cut", "lost-tail", "gap", "overwrite", "discard", "leftover", "breach"};
+constexpr std::array<std::string_view, 9> kCrashShapeNames{
+    "no-crash", "cut", "lost-tail", "gap", "overwrite", "discard", "stray", "leftover", "breach"};
 
 // `base` is the disk before the trace, and `crashed` what the plan leaves of it. Neither changes.
 CrashShape shape_of(BlockDevice& base, const simdisk::Trace& trace, const simdisk::CrashPlan& plan,
@@ -28,8 +29,8 @@ CrashShape shape_of(BlockDevice& base, const simdisk::Trace& trace, const simdis
 std::string kind_of(const model::Violation& violation, CrashShape shape);
 
 // Crashes to blame in place of `plan` if they break an invariant too, the plainest first: a cut at
-// its first loss, a cut at its moment, and the loss of all from its first loss on. None is before
-// the last flush, so CrashStates can build them in turn with `plan`.
+// either of its first two losses, a cut at its moment, and the loss of all from its first loss on.
+// None is before the last flush, so CrashStates can build them in turn with `plan`.
 std::vector<simdisk::CrashPlan> plainer_crashes(const simdisk::Trace& trace,
                                                 const simdisk::CrashPlan& plan);
 

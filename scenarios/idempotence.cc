@@ -46,7 +46,8 @@ std::optional<model::Violation> check_idempotence(const Observation& first,
                                       "{} of its writes lost or torn, changes what is recovered",
                                       plan.moment, plan.losses.size()),
                           {"what the whole recovery gives"},
-                          std::move(found)};
+                          std::move(found),
+                          std::string(kSecondCrashDetail)};
 }
 
 }  // namespace nilsim::scenario

@@ -60,6 +60,16 @@ Result<KnownFindings> KnownFindings::read(const std::filesystem::path& path) {
   return known;
 }
 
+Result<std::string> parse_kind(std::string_view word) {
+  const std::string kind = workload::lower_case(word);
+  if (kind == "any") return "";
+  const auto parts = parse_kind_pattern({0, {kind}});
+  if (!parts) return fail(EINVAL, parts.error());
+  if (parts->size() < 2 || kind.find_first_of("*?[") != std::string::npos)
+    return fail(EINVAL, fmt::format("'{}' is not one whole kind", word));
+  return kind;
+}
+
 bool KnownFindings::covers(std::string_view kind) const {
   std::vector<std::string> parts = parts_of_kind(kind);
   parts.resize(3);

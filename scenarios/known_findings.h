@@ -19,4 +19,7 @@ class KnownFindings {
   std::vector<std::vector<std::string>> patterns_;  // each cut at its slashes
 };
 
+// One kind with no wildcards, in lower case; empty for "any".
+Result<std::string> parse_kind(std::string_view word);
+
 }  // namespace nilsim::scenario

@@ -36,9 +36,10 @@ Result<Tree> mount_alone(BlockDevice& device, CheckpointNumber snapshot) {
 
 }  // namespace
 
-Result<Observation> observe(BlockDevice& device, checker::Cache* cache) {
+Result<Observation> observe(BlockDevice& device, checker::Cache* cache,
+                            const model::TimeSpans& times) {
   const Volume volume = TRY(Volume::mount(device, kStopped, {.read_only = true}));
-  CheckpointReader reader;
+  CheckpointReader reader(&times);
   Observation observation{reader.digest(volume.tree()), TRY(volume.status()).segments};
   observation.size = reader.size();
   const std::vector<CheckpointInfo> listed = TRY(volume.checkpoints());

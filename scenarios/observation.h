@@ -27,6 +27,7 @@ struct Observation {
 constexpr uint64_t kCheckpointEntryBudget = 50'000;
 
 // Mounts the disk read-only and reads all of it.
-Result<Observation> observe(BlockDevice& device, checker::Cache* cache = nullptr);
+Result<Observation> observe(BlockDevice& device, checker::Cache* cache = nullptr,
+                            const model::TimeSpans& times = {});
 
 }  // namespace nilsim::scenario

@@ -85,13 +85,12 @@ Result<uint64_t> segments_left_after_emptying(const Execution& execution, uint64
 
 }  // namespace
 
-std::optional<Violation> check_recovery_reads(const Execution& execution, size_t event,
-                                              uint64_t read_blocks, uint64_t salvaged_blocks) {
-  const std::optional<uint64_t> recent = execution.recent_blocks(event);
-  if (!recent) return std::nullopt;
-  const uint64_t most =
-      kSegmentsReadByRecovery * execution.model().rules().shape.blocks_per_segment +
-      kMetadataBlocks + 2 * *recent + 4 * salvaged_blocks;
+std::optional<Violation> check_recovery_reads(const Boot& boot, size_t event, uint64_t read_blocks,
+                                              uint64_t salvaged_blocks) {
+  const std::optional<uint64_t> recent = boot.recent_blocks(event);
+  if (!recent || !boot.setup().mount.protocol.guards_superblocks) return std::nullopt;
+  const uint64_t most = kSegmentsReadByRecovery * boot.model().rules().shape.blocks_per_segment +
+                        kMetadataBlocks + 2 * *recent + 4 * salvaged_blocks;
   if (read_blocks <= most) return std::nullopt;
   return Violation{Invariant::kProgress,
                    "recovery reads far more than was written lately",

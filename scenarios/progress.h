@@ -6,7 +6,8 @@
 namespace nilsim::scenario {
 
 // After a crash at this event, recovery may read what was written lately and a few segments more.
-std::optional<model::Violation> check_recovery_reads(const Execution& execution, size_t event,
+// Linux bounds how far its superblocks lag by time alone, so its protocol is not judged.
+std::optional<model::Violation> check_recovery_reads(const Boot& boot, size_t event,
                                                      uint64_t read_blocks,
                                                      uint64_t salvaged_blocks);
 

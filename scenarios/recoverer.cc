@@ -34,14 +34,15 @@ class MeteredDisk final : public simdisk::Overlay {
 
 }  // namespace
 
-Recoverer::Recoverer(const Execution& execution, simdisk::CrashStates& states,
-                     int64_t downtime_seconds, bool reuse)
-    : clock_({execution.now().seconds + downtime_seconds}),
-      options_(with_change(execution.setup().mount, {.read_only = false})),
+Recoverer::Recoverer(const Boot& boot, simdisk::CrashStates& states, int64_t downtime_seconds,
+                     bool reuse)
+    : times_(boot.times()),
+      clock_({boot.now().seconds + downtime_seconds}),
+      options_(with_change(boot.setup().mount, {.read_only = false})),
 
       observations_(states, reuse) {
   // A mark that no operation asked for stays, for the checker to find.
-  options_.clear_error_mark = execution.has_raised_error();
+  options_.clear_error_mark = boot.has_raised_error();
   // With a small cache, the count of reads would say more about the cache than about recovery.
   options_.cache_blocks = MountOptions().cache_blocks;
 
@@ -51,9 +52,12 @@ Recoverer::Recoverer(const Execution& execution, simdisk::CrashStates& states,
 
 Result<uint64_t> Recoverer::read_only_digest(simdisk::Overlay& crashed, bool no_recovery) {
   simdisk::SimDisk disk(simdisk::Overlay::on(crashed));
-  const Volume volume = TRY(Volume::mount(
-      disk, clock_, {.read_only = true, .no_recovery = no_recovery, .bug = options_.bug}));
-  const model::Listing listing = TRY(read_listing(volume.tree(), model::Detail::kHashes));
+  const Volume volume = TRY(Volume::mount(disk, clock_,
+                                          {.read_only = true,
+                                           .no_recovery = no_recovery,
+                                           .bug = options_.bug,
+                                           .protocol = options_.protocol}));
+  const model::Listing listing = TRY(read_listing(volume.tree(), model::Detail::kHashes, times_));
   if (!disk.trace().events.empty()) return fail(EROFS, "a read-only mount wrote to its disk");
   return model::digest(listing);
 }
@@ -68,7 +72,7 @@ Result<Recovery> Recoverer::recover(simdisk::Overlay& crashed) {
     Recovery recovery{raw(report.checkpoint), TRY(volume.status()).cleaned_segments > 0,
                       disk.reads_before_write, report.salvaged_blocks};
     recovery.observation = TRY(observations_.get(disk, [&](BlockDevice& recovered) {
-      return observe(recovered, checked_logs_ ? &*checked_logs_ : nullptr)
+      return observe(recovered, checked_logs_ ? &*checked_logs_ : nullptr, times_)
           .map([](Observation&& seen) {
             return std::make_shared<const Observation>(std::move(seen));
           });

@@ -1,8 +1,9 @@
 #pragma once
 
-#include "scenarios/execution.h"
+#include "scenarios/boot.h"
 #include "scenarios/memos.h"
 #include "scenarios/observation.h"
+#include "scenarios/results.h"
 
 namespace nilsim::scenario {
 
@@ -22,8 +23,7 @@ struct Recovery {
 // changes them.
 class Recoverer {
  public:
-  Recoverer(const Execution& execution, simdisk::CrashStates& states, int64_t downtime_seconds,
-            bool reuse);
+  Recoverer(const Boot& boot, simdisk::CrashStates& states, int64_t downtime_seconds, bool reuse);
 
   // The result is read back from the disk by a second mount, so it must also be whole there.
   Result<Recovery> recover(simdisk::Overlay& crashed);
@@ -45,6 +45,7 @@ class Recoverer {
  private:
   Result<uint64_t> read_only_digest(simdisk::Overlay& crashed, bool no_recovery);
 
+  const model::TimeSpans& times_;
   simdisk::SimClock clock_;
   MountOptions options_;
   MarkCounts marks_{};

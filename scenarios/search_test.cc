@@ -30,7 +30,7 @@ using Names = std::vector<std::string>;
 
 }  // namespace
 
-BOOST_AUTO_TEST_SUITE(Search)
+BOOST_AUTO_TEST_SUITE(Searches)
 
 BOOST_AUTO_TEST_CASE(ARunGoesOnFromWhatAPowerCutLeft) {
   BOOST_TEST((names_after("create /a\nsync\ncreate /b\npower-cut\ncreate /c") == Names{"a", "c"}));

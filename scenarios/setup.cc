@@ -65,7 +65,7 @@ Setup Setup::draw(uint64_t seed, const Choices& choices, std::shared_ptr<const S
 }
 
 void Setup::make_plain(const workload::MountChange& change) {
-  mount = with_change({.bug = mount.bug}, change);
+  mount = with_change({.bug = mount.bug, .protocol = mount.protocol}, change);
   mkfs = {.block_size = mkfs.block_size,
           .blocks_per_segment = mkfs.blocks_per_segment,
           .crc_seed = mkfs.crc_seed};
@@ -77,8 +77,12 @@ model::Rules Setup::rules() const {
   workload::Shape shape{mkfs.block_size, mkfs.blocks_per_segment, 0, mkfs.reserved_percent,
                         size_bytes};
   shape.segments = shape.segments_in(size_bytes);
-  return {image ? image->shape() : shape, mount.order == Order::kStrict, mount.protection_seconds,
-          *as_change(mount).errors, mount.read_only};
+  return {image ? image->shape() : shape,
+          mount.order == Order::kStrict,
+          mount.protection_seconds,
+          *as_change(mount).errors,
+          mount.read_only,
+          !mount.protocol.syncs_in_one_step};
 }
 
 model::Origin Setup::origin() const {

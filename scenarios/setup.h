@@ -11,6 +11,9 @@ namespace nilsim::scenario {
 
 class StartImage;
 
+// What runs the operations.
+enum class Target { kEngine, kLinux };
+
 // What the user fixes; a seed draws the rest.
 struct Choices {
   std::optional<uint32_t> block_size{};

@@ -9,10 +9,14 @@ namespace {
 
 // In operations, bytes and crash states, not time, so that the result is the same on every machine.
 constexpr uint64_t kWorkBudget = 60'000;
+constexpr uint64_t kCrashTries = 1000;
 
 class Shrinker {
  public:
-  explicit Shrinker(Failing failing) : best_(std::move(failing)) { best_.recorded.crash.reset(); }
+  Shrinker(Failing failing, const ShrinkOptions& options)
+      : best_(std::move(failing)), options_(options) {
+    best_.recorded.crash.reset();
+  }
 
   Result<Failing> run() {
     TRY(try_without(std::min(best_.result.step, size()), size()));
@@ -111,15 +115,21 @@ class Shrinker {
     return {};
   }
 
-  // This has a budget of its own: each try is one crash state.
+  // This has a budget of its own: each try is one crash state of the boot in hand.
   Result<> simplify_crash() {
-    work_ = kWorkBudget / 2;
+    const Case& recorded = best_.recorded;
+    uint64_t tries = 0;
     for (bool has_gained = best_.recorded.crash.has_value(); std::exchange(has_gained, false);) {
       for (const simdisk::CrashPlan& plan : simpler_plans(best_.recorded.crash->plan)) {
-        Case candidate = best_.recorded;
-        candidate.crash->plan = plan;
-        has_gained = TRY(try_case(std::move(candidate)));
-        if (has_gained) break;
+        if (++tries > kCrashTries) return {};
+        Search search(recorded.faults, recorded.seed, {.crashes_every_recovery = true},
+                      recorded.kind);
+        TRY(search.judge_crash(*best_.result.boot, plan));
+        has_gained = is_same_violation(search.result());
+        if (!has_gained) continue;
+        best_.result = std::move(search.result());
+        best_.recorded.crash = best_.result.crash;
+        break;
       }
     }
     return {};
@@ -145,37 +155,44 @@ class Shrinker {
   RunOptions options_for(const Case& candidate) const {
     const size_t length = candidate.operations.size();
     const model::Invariant invariant = best_.result.violation->invariant;
-    RunOptions options{.crashes_every_recovery = invariant == model::Invariant::kIdempotence};
+    RunOptions options{.crashes_every_recovery = invariant == model::Invariant::kIdempotence,
+                       .driver = options_.driver};
     const size_t tail = size() - std::min(size(), best_.result.step) + 1;
     options.first_searched_step = best_.result.crash ? length - std::min(length, tail) : SIZE_MAX;
     return options;
   }
 
+  bool is_same_violation(const RunResult& result) const {
+    return result.violation && result.violation->invariant == best_.result.violation->invariant;
+  }
+
   Result<bool> try_case(Case candidate) {
-    if (work_ >= kWorkBudget) return false;
+    if (work_ >= kWorkBudget || runs_ >= options_.most_runs) return false;
+    ++runs_;
     RunResult result = TRY(scenario::run(candidate, options_for(candidate)));
     work_ += 8 + result.totals.operations + result.totals.crash_states / 2;
     for (const workload::Operation& each : candidate.operations)
       work_ += each.kind == workload::Kind::kWrite
                    ? std::min(each.length, candidate.setup.size_bytes) >> 14U
                    : 0;
-    if (!result.violation || result.violation->invariant != best_.result.violation->invariant)
-      return false;
+    if (!is_same_violation(result)) return false;
     best_ = {std::move(candidate), std::move(result)};
     ++gains_;
     return true;
   }
 
   Failing best_;
+  ShrinkOptions options_;
   uint64_t work_ = 0;
+  uint64_t runs_ = 0;
   uint64_t gains_ = 0;
 };
 
 }  // namespace
 
-Result<Failing> shrink(Failing failing) {
+Result<Failing> shrink(Failing failing, const ShrinkOptions& options) {
   NILSIM_ASSERT(failing.result.violation.has_value());
-  return Shrinker(std::move(failing)).run();
+  return Shrinker(std::move(failing), options).run();
 }
 
 }  // namespace nilsim::scenario

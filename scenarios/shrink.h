@@ -10,9 +10,14 @@ struct Failing {
   RunResult result;
 };
 
+struct ShrinkOptions {
+  Driver* driver = nullptr;  // for a case whose target is Linux
+  uint64_t most_runs = UINT64_MAX;
+};
+
 // Removes and simplifies operations, options, faults and lost writes for as long as the same
-// invariant breaks. The case that it returns holds its crash. It does a bounded amount of work, so
-// a very long case may stay longer than it need be.
-Result<Failing> shrink(Failing failing);
+// invariant breaks, or the case's kind is found. The case that it returns holds its crash. It does
+// a bounded amount of work, so a very long case may stay longer than it need be.
+Result<Failing> shrink(Failing failing, const ShrinkOptions& options = {});
 
 }  // namespace nilsim::scenario

@@ -47,7 +47,9 @@ constexpr auto kSimplifiers = std::to_array<Simplify>({
     [](Case& each) {
       return change_to(each.setup.mount.cache_blocks, MountOptions().cache_blocks);
     },
-    [](Case& each) { return change_to(each.setup.mkfs.commit_seconds, 0); },
+    [](Case& each) {
+      return each.target == Target::kEngine && change_to(each.setup.mkfs.commit_seconds, 0);
+    },
     [](Case& each) { return change_to(each.setup.mkfs.dirty_block_limit, 0); },
     [](Case& each) {
       return change_to(each.setup.mkfs.reserved_percent, MkfsOptions().reserved_percent);

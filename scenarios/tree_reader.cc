@@ -53,13 +53,14 @@ model::Attributes attributes_of(const FileStatus& status) {
           .flags = status.flags & workload::kAllFlags};
 }
 
-Result<model::Listing> read_listing(const Tree& tree, model::Detail detail) {
-  return list(tree, [&](const FileStatus& file, Entry& entry) {
+Result<model::Listing> read_listing(const Tree& tree, model::Detail detail,
+                                    const model::TimeSpans& times) {
+  return times.rounded(TRY(list(tree, [&](const FileStatus& file, Entry& entry) {
     if (detail == model::Detail::kChunks) entry.chunks.emplace();
     return tree.for_each_block(file.inode, [&](const Tree::BlockPlace& place, const Block& block) {
       add_block(entry, place, block);
     });
-  });
+  })));
 }
 
 Result<> CheckpointReader::hash_file(const Tree& tree, InodeNumber file, Entry& entry) {
@@ -82,20 +83,20 @@ Result<uint64_t> CheckpointReader::digest(const Tree& tree) {
   if (const auto known = digest_by_key_.find(tree_key); known != digest_by_key_.end())
     return known->second;
   size_ = {};
-  const model::Listing listing =
-      TRY(list(tree, [&](const FileStatus& file, Entry& entry) -> Result<> {
-        ++size_.files;
-        size_.data_bytes += std::min(file.size, file.sectors * 512);
-        std::string key = TRY(tree.contents_key(file.inode));
-        if (const auto known = hash_by_key_.find(key); known != hash_by_key_.end()) {
-          entry.contents = known->second;
-          return {};
-        }
-        TRY(hash_file(tree, file.inode, entry));
-        hash_by_key_.emplace(std::move(key), entry.contents);
-        return {};
-      }));
+  model::Listing listing = TRY(list(tree, [&](const FileStatus& file, Entry& entry) -> Result<> {
+    ++size_.files;
+    size_.data_bytes += std::min(file.size, file.sectors * 512);
+    std::string key = TRY(tree.contents_key(file.inode));
+    if (const auto known = hash_by_key_.find(key); known != hash_by_key_.end()) {
+      entry.contents = known->second;
+      return {};
+    }
+    TRY(hash_file(tree, file.inode, entry));
+    hash_by_key_.emplace(std::move(key), entry.contents);
+    return {};
+  }));
   entries_read_ += listing.size();
+  if (times_) listing = times_->rounded(std::move(listing));
   return digest_by_key_[std::move(tree_key)] = model::digest(listing);
 }
 

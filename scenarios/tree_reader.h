@@ -3,14 +3,15 @@
 #include <boost/unordered/unordered_flat_map.hpp>
 
 #include "engine/fs/tree.h"
-#include "oracles/model/listing.h"
+#include "oracles/model/time_spans.h"
 
 namespace nilsim::scenario {
 
 model::Attributes attributes_of(const FileStatus& status);
 
 // Reads all of a tree, every byte, into the form in which the model compares it.
-Result<model::Listing> read_listing(const Tree& tree, model::Detail detail);
+Result<model::Listing> read_listing(const Tree& tree, model::Detail detail,
+                                    const model::TimeSpans& times = {});
 
 struct TreeSize {
   uint64_t files = 0;       // regular ones
@@ -21,6 +22,9 @@ struct TreeSize {
 // file or a whole tree that they share is read once.
 class CheckpointReader {
  public:
+  // `times` must outlive the reader.
+  explicit CheckpointReader(const model::TimeSpans* times = nullptr) : times_(times) {}
+
   Result<uint64_t> digest(const Tree& tree);
   uint64_t entries_read() const { return entries_read_; }
 
@@ -29,6 +33,8 @@ class CheckpointReader {
 
  private:
   Result<> hash_file(const Tree& tree, InodeNumber file, model::Entry& entry);
+
+  const model::TimeSpans* times_;
 
   // What each block adds to the hash of its file.
   boost::unordered_flat_map<uint64_t, std::pair<Tree::BlockPlace, uint64_t>> share_by_key_;

@@ -1,6 +1,6 @@
 nilsim_library(model
-  SOURCES file_system.cc file_system_names.cc files.cc footprint.cc history.cc ledger.cc listing.cc
-          model.cc model_volume.cc outcome.cc
+  SOURCES file_system.cc file_system_names.cc files.cc footprint.cc history.cc
+          history_violations.cc ledger.cc listing.cc model.cc model_volume.cc outcome.cc
   USES nilsim::workloads Boost::headers
   PRIVATE PkgConfig::xxhash)
 

@@ -71,7 +71,7 @@ Entry Files::entry(NodeId id, std::string path, Detail detail) const {
   return entry;
 }
 
-Listing Files::list(Detail detail) const {
+Listing Files::list(Detail detail, std::vector<NodeId>* listed_ids) const {
   Listing listing{entry(kRoot, "/", detail)};
   std::vector<NodeId> ids{kRoot};
   for (size_t i = 0; i < ids.size(); ++i) {
@@ -80,6 +80,7 @@ Listing Files::list(Detail detail) const {
       ids.push_back(child);
     }
   }
+  if (listed_ids) *listed_ids = std::move(ids);
   return listing;
 }
 

@@ -69,7 +69,9 @@ class Files {
   void erase(NodeId id) { nodes_.erase(id); }
 
   Entry entry(NodeId id, std::string path, Detail detail) const;
-  Listing list(Detail detail) const;
+
+  // `listed_ids` is given the node of each entry.
+  Listing list(Detail detail, std::vector<NodeId>* listed_ids = nullptr) const;
 
  private:
   Nodes nodes_;

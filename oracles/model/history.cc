@@ -2,48 +2,22 @@
 
 #include <algorithm>
 
-#include <fmt/format.h>
-
 #include "oracles/model/footprint.h"
 
 namespace nilsim::model {
-namespace {
-
-std::string describe_snapshots(const std::vector<uint64_t>& numbers) {
-  return numbers.empty() ? "no snapshots" : fmt::format("snapshots {}", fmt::join(numbers, ", "));
-}
-
-std::string describe_prefix(Step prefix) {
-  return prefix == 0 ? "the start" : fmt::format("operation {}", prefix);
-}
-
-}  // namespace
-
-Violation with_differences(Violation violation, const std::vector<Difference>& differences) {
-  constexpr size_t kShown = 5;
-  for (const Difference& each :
-       std::span(differences).first(std::min(kShown, differences.size()))) {
-    violation.expected.push_back(each.expected);
-    violation.found.push_back(each.found);
-    if (each.place) violation.places.push_back(*each.place);
-  }
-  if (differences.size() > kShown) {
-    violation.found.push_back(fmt::format("and {} more differences", differences.size() - kShown));
-  }
-  return violation;
-}
 
 void History::record(const Model& model, const Effect& effect) {
   if (effect.data_sync) data_syncs_.emplace(model.step(), *effect.data_sync);
   const Step durable = moments_.empty() ? first_ : std::max(moments_.back().durable, effect.covers);
-  moments_.push_back(
-      {model.state(), model.ledger().snapshots(), model.rules().shape.segments, durable});
+  moments_.push_back({model.state(), model.ledger().snapshots(), model.rules().shape.segments,
+                      durable, model.last_kind(), effect.writes_back, effect.synced_file});
 }
 
 void History::record_interrupted(const Model& model, const Effect& effect, bool was_unmounted) {
   record(model, {.outcome = {},
                  .covers = was_unmounted ? model.step() - 1 : 0,
-                 .data_sync = effect.data_sync});
+                 .data_sync = effect.data_sync,
+                 .writes_back = effect.writes_back});
   is_last_interrupted_ = true;
 }
 
@@ -60,7 +34,28 @@ History::Candidate History::normalised(Step prefix, Step through) const {
   return candidate;
 }
 
-const State& History::state_of(Candidate candidate) const {
+// Any subset of the files is allowed, so the listing chooses the only one that could match.
+History::Candidate History::with_write_backs(Step prefix, Step running,
+                                             const Listing& found) const {
+  std::map<std::string_view, uint64_t> found_contents;
+  for (const Entry& entry : found) found_contents.emplace(entry.path, entry.contents);
+  std::vector<NodeId> ids;
+  const Listing listed = at(prefix).state->files().list(Detail::kHashes, &ids);
+  const Files::Nodes& latest = at(running - 1).state->files().nodes();
+  Candidate candidate{prefix, running};
+  for (size_t i = 0; i < ids.size(); ++i) {
+    const auto node = latest.find(ids[i]);
+    const auto contents = found_contents.find(listed[i].path);
+    if (node == latest.end() || contents == found_contents.end()) continue;
+    const Node& file = *node->second;
+    if (file.contents && file.reshaped_at <= prefix && file.written_at > prefix &&
+        file.contents->hash() == contents->second)
+      candidate.written_back.push_back(ids[i]);
+  }
+  return candidate.written_back.empty() ? normalised(prefix, running) : candidate;
+}
+
+const State& History::state_of(const Candidate& candidate) const {
   const State& plain = *at(candidate.prefix).state;
   if (candidate.through == candidate.prefix) return plain;
   if (const auto found = overlaid_.find(candidate); found != overlaid_.end()) return found->second;
@@ -68,25 +63,43 @@ const State& History::state_of(Candidate candidate) const {
   for (auto each = data_syncs_.upper_bound(candidate.prefix);
        each != data_syncs_.upper_bound(candidate.through); ++each) {
     const DataSync& sync = each->second;
+    if (sync.reshaped_at > candidate.prefix) break;
     if (sync.written_at > candidate.prefix) files.edit(sync.file).contents = sync.contents;
   }
+  for (const NodeId file : candidate.written_back)
+    files.edit(file).contents = at(candidate.through - 1).state->files().at(file).contents;
   return overlaid_.emplace(candidate, std::move(files)).first->second;
 }
 
-std::vector<History::Candidate> History::allowed(Step running) const {
+std::vector<History::Candidate> History::candidates(Step first_prefix, Step running) const {
   const Step begun = std::min(running, last());
   const Step returned = last_returned(running);
   const Step succeeded = is_last_interrupted_ ? std::min(returned, last() - 1) : returned;
-  std::vector<Candidate> candidates;
-  for (Step prefix = at(returned).durable; prefix <= begun; ++prefix) {
-    candidates.push_back(normalised(prefix, succeeded));
+  std::vector<Candidate> all;
+  for (Step prefix = first_prefix; prefix <= begun; ++prefix) {
+    all.push_back(normalised(prefix, succeeded));
     const Candidate with_running = normalised(prefix, begun);
-    if (with_running != candidates.back()) candidates.push_back(with_running);
+    if (with_running != all.back()) all.push_back(with_running);
   }
-  return candidates;
+  return all;
 }
 
-bool History::matches(Candidate candidate, const Recovered& recovered) const {
+std::vector<History::Candidate> History::matching(Step first_prefix, Step running,
+                                                  const Recovered& recovered) const {
+  std::vector<Candidate> all = candidates(first_prefix, running);
+  const auto differs = [&](const Candidate& each) { return !matches(each, recovered); };
+  std::erase_if(all, differs);
+  const Step begun = std::min(running, last());
+  const bool is_unfinished = running == begun || is_last_interrupted_;
+  if (!all.empty() || !at(begun).writes_back || !is_unfinished) return all;
+  const Listing found = recovered.list();
+  for (Step prefix = first_prefix; prefix < begun; ++prefix)
+    all.push_back(with_write_backs(prefix, begun, found));
+  std::erase_if(all, differs);
+  return all;
+}
+
+bool History::matches(const Candidate& candidate, const Recovered& recovered) const {
   const Moment& moment = at(candidate.prefix);
   return moment.snapshots == recovered.snapshots &&
          recovered.segments.value_or(moment.segments) == moment.segments &&
@@ -94,9 +107,11 @@ bool History::matches(Candidate candidate, const Recovered& recovered) const {
 }
 
 std::optional<Violation> History::judge(Step running, const Recovered& recovered) const {
-  for (const Candidate candidate : allowed(running)) {
+  // This spares the digests of all later candidates.
+  for (const Candidate& candidate : allowed(running)) {
     if (matches(candidate, recovered)) return std::nullopt;
   }
+  if (!matching(durable_before(running), running, recovered).empty()) return std::nullopt;
   return explain(running, recovered);
 }
 
@@ -105,8 +120,7 @@ std::pair<Survivor, std::vector<uint64_t>> History::after_crash(Step running,
   Survivor survivor;
   Step prefix = 0;
   uint64_t most_blocks = 0;
-  for (const Candidate candidate : allowed(running)) {
-    if (!matches(candidate, recovered)) continue;
+  for (const Candidate& candidate : matching(durable_before(running), running, recovered)) {
     // Prefixes that look alike may differ in files with no name, which take space.
     const auto state = std::make_shared<const State>(state_of(candidate));
     Footprint footprint(kChunkBytes);
@@ -121,63 +135,6 @@ std::pair<Survivor, std::vector<uint64_t>> History::after_crash(Step running,
     if (at(step).state->digest() != recovered.digest) discarded.push_back(at(step).state->digest());
   }
   return {survivor, discarded};
-}
-
-Violation History::explain(Step running, const Recovered& recovered) const {
-  const std::vector<Candidate> candidates = allowed(running);
-  const Listing found = recovered.list();
-  std::optional<std::vector<Difference>> nearest;
-  Step nearest_prefix = 0;
-  for (const Candidate candidate : candidates) {
-    std::vector<Difference> differences =
-        compare(state_of(candidate).files().list(Detail::kChunks), found);
-    const std::vector<uint64_t>& snapshots = at(candidate.prefix).snapshots;
-    if (snapshots != recovered.snapshots) {
-      differences.push_back(
-          {describe_snapshots(snapshots), describe_snapshots(recovered.snapshots)});
-    }
-    if (const uint64_t segments = at(candidate.prefix).segments;
-        recovered.segments.value_or(segments) != segments) {
-      differences.push_back(
-          {fmt::format("{} segments", segments), fmt::format("{} segments", *recovered.segments)});
-    }
-    if (nearest && nearest->size() <= differences.size()) continue;
-    nearest = std::move(differences);
-    nearest_prefix = candidate.prefix;
-  }
-
-  // A state that was allowed earlier is whole, but has lost something that was synced since.
-  for (Step earlier = std::min(running, last() + 1); earlier-- > first_;) {
-    for (const Candidate candidate : allowed(earlier)) {
-      if (!matches(candidate, recovered)) continue;
-      return with_differences(
-          {Invariant::kDurability,
-           fmt::format("the volume went back to {}, though operation {} had synced later changes",
-                       describe_prefix(candidate.prefix), earlier)},
-          *nearest);
-    }
-  }
-  if (first_ > 0 && running == first_) {
-    return with_differences(
-        {Invariant::kIdempotence, "a crash during recovery changes what is recovered"}, *nearest);
-  }
-  if (std::ranges::count(discarded_, recovered.digest) > 0) {
-    return with_differences(
-        {Invariant::kIdempotence, "changes that an earlier recovery discarded have come back"},
-        *nearest);
-  }
-  const auto matches_but_for_snapshots = [&](Candidate each) {
-    return matches(each, {recovered.digest, at(each.prefix).snapshots, {}, recovered.segments});
-  };
-  if (std::ranges::any_of(candidates, matches_but_for_snapshots)) {
-    return with_differences(
-        {Invariant::kSnapshot, "the snapshots are not those that go with the tree"}, *nearest);
-  }
-  return with_differences(
-      {Invariant::kAtomicity,
-       fmt::format("the tree is not the model's after any allowed prefix; the nearest ends at {}",
-                   describe_prefix(nearest_prefix))},
-      *nearest);
 }
 
 }  // namespace nilsim::model

@@ -14,10 +14,13 @@ struct Recovered {
   uint64_t digest = 0;
   std::vector<uint64_t> snapshots;
 
-  // Called only to explain a violation.
+  // Called only where the digest is not enough.
   std::function<Listing()> list;
 
   std::optional<uint64_t> segments{};  // the volume's size, if the target can tell
+
+  // Without them, a violation takes far less time to make.
+  bool wants_differences = true;
 };
 
 // Covers one boot: from a mount to a power cut, or to the end of the run.
@@ -57,12 +60,17 @@ class History {
     std::vector<uint64_t> snapshots;
     uint64_t segments = 0;
     Step durable = 0;  // once this step has returned
+    workload::Kind kind{};
+    bool writes_back = false;
+    std::optional<NodeId> synced_file{};
   };
 
-  // A prefix, with the data syncs of the steps up to `through`.
+  // A prefix, with the data syncs of the steps up to `through`, and the data that the step
+  // `through` wrote back.
   struct Candidate {
     Step prefix = 0;
     Step through = 0;
+    std::vector<NodeId> written_back{};
 
     auto operator<=>(const Candidate&) const = default;
   };
@@ -73,11 +81,23 @@ class History {
     return running <= first_ ? first_ : std::min(running - 1, last());
   }
 
-  std::vector<Candidate> allowed(Step running) const;
+  // Only those whose prefix is at least `first_prefix`, and with nothing written back.
+  std::vector<Candidate> candidates(Step first_prefix, Step running) const;
+  std::vector<Candidate> allowed(Step running) const {
+    return candidates(durable_before(running), running);
+  }
+  std::vector<Candidate> matching(Step first_prefix, Step running,
+                                  const Recovered& recovered) const;
   Candidate normalised(Step prefix, Step through) const;
-  const State& state_of(Candidate candidate) const;
-  bool matches(Candidate candidate, const Recovered& recovered) const;
+  Candidate with_write_backs(Step prefix, Step running, const Listing& found) const;
+  const State& state_of(const Candidate& candidate) const;
+  bool matches(const Candidate& candidate, const Recovered& recovered) const;
+
+  // In history_violations.cc.
   Violation explain(Step running, const Recovered& recovered) const;
+  std::optional<Violation> broken_promise(Step running, const Recovered& recovered) const;
+  Violation went_back(Step prefix, Step promise) const;
+  std::pair<Step, std::vector<Difference>> nearest(Step running, const Recovered& recovered) const;
 
   Step first_;
   std::vector<uint64_t> discarded_;

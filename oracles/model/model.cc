@@ -14,6 +14,11 @@ using workload::Operation;
 
 bool makes_checkpoint(Kind kind) { return kind == Kind::kCheckpoint || kind == Kind::kSnapshot; }
 
+bool syncs_whole_volume(Kind kind) {
+  return kind == Kind::kSync || kind == Kind::kRemount || kind == Kind::kMountOptions ||
+         kind == Kind::kFreeze || kind == Kind::kResize;
+}
+
 bool needs_space(Kind kind) {
   switch (kind) {
     case Kind::kCreate:
@@ -63,8 +68,12 @@ Model::Model(const Rules& rules, const Origin& origin)
 
 Effect Model::apply(const Operation& operation, const Context& context) {
   ++step_;
-  const Effect effect = is_on_files(operation.kind) ? apply_to_files(operation, context.now)
-                                                    : apply_to_volume(operation);
+  last_kind_ = operation.kind;
+  const bool may_write_back =
+      writes_back(syncs_whole_volume(operation.kind) || context.has_cleaner_run);
+  Effect effect = is_on_files(operation.kind) ? apply_to_files(operation, context.now)
+                                              : apply_to_volume(operation);
+  effect.writes_back = may_write_back;
   const StateRef before = state_;
   if (file_system_.files().nodes() != before->files().nodes()) {
     state_ = std::make_shared<const State>(file_system_.files());
@@ -84,11 +93,15 @@ Effect Model::apply_to_files(const Operation& operation, Time now) {
 
 Effect Model::sync_file(NodeId id, bool data_only) const {
   const Node& node = file_system_.files().at(id);
-  if (!data_only) return {{}, node.changed_at};
-  if (rules_.is_strict || node.written_at <= node.reshaped_at) {
-    return {{}, std::max(node.reshaped_at, node.written_at)};
+  Effect effect{.outcome = {}, .covers = node.reshaped_at, .synced_file = id};
+  if (!data_only) {
+    effect.covers = node.changed_at;
+  } else if (rules_.is_strict || node.written_at <= node.reshaped_at) {
+    effect.covers = std::max(node.reshaped_at, node.written_at);
+  } else {
+    effect.data_sync = {id, node.contents, node.reshaped_at, node.written_at};
   }
-  return {{}, node.reshaped_at, DataSync{id, node.contents, node.reshaped_at, node.written_at}};
+  return effect;
 }
 
 void Model::record_checkpoints(const StateRef& before, const Context& context) {
@@ -97,9 +110,10 @@ void Model::record_checkpoints(const StateRef& before, const Context& context) {
   }
 }
 
-void Model::pass_over(const Context& context) {
+Effect Model::pass_over(const Context& context) {
   ++step_;
   record_checkpoints(state_, context);
+  return {.outcome = {}, .writes_back = writes_back(context.has_cleaner_run)};
 }
 
 Effect Model::interrupt(const Operation& operation, const Context& context) {

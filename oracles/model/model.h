@@ -14,6 +14,9 @@ struct Rules {
   uint64_t protection_seconds = 0;
   workload::Errors errors = workload::Errors::kRemountReadOnly;
   bool is_read_only = false;
+
+  // Under order=relaxed, a sync of the whole volume may first sync the data of single files.
+  bool writes_back = false;
 };
 
 // What a run starts from.
@@ -39,6 +42,8 @@ struct Effect {
   Outcome outcome;
   Step covers = 0;  // every operation up to this one is durable
   std::optional<DataSync> data_sync{};
+  bool writes_back = false;  // while it ran, any file's data may have gone ahead
+  std::optional<NodeId> synced_file{};
 };
 
 // What only the target can say about an operation.
@@ -47,6 +52,7 @@ struct Context {
   uint64_t latest_checkpoint = 0;    // once the operation has returned
   uint64_t labelled_checkpoint = 0;  // the answer to kCheckpoint and kSnapshot
   uint64_t failed_writes = 0;        // so far; each costs a segment
+  bool has_cleaner_run = false;      // Linux's, which may sync the volume
 };
 
 // The prefix of the operations that a crash left.
@@ -62,7 +68,9 @@ class Model {
 
   const Rules& rules() const { return rules_; }
   Step step() const { return step_; }
+  workload::Kind last_kind() const { return last_kind_; }  // of the last operation applied
   const StateRef& state() const { return state_; }
+  bool is_frozen() const { return is_frozen_; }
   const Ledger& ledger() const { return ledger_; }
   Ledger& ledger() { return ledger_; }
 
@@ -72,7 +80,7 @@ class Model {
   Effect apply(const workload::Operation& operation, const Context& context);
 
   // In place of apply(), for an operation that the target refused for lack of space.
-  void pass_over(const Context& context);
+  Effect pass_over(const Context& context);
 
   // In place of apply(), for an operation that an I/O error cut short. It may have happened or not,
   // and it may have cleaned.
@@ -100,6 +108,9 @@ class Model {
  private:
   // 0, or the errno with which the volume refuses changes.
   int refusal() const;
+  bool writes_back(bool syncs_volume) const {
+    return syncs_volume && rules_.writes_back && !rules_.is_strict;
+  }
 
   Effect apply_to_files(const workload::Operation& operation, Time now);
   Effect apply_to_volume(const workload::Operation& operation);
@@ -121,6 +132,7 @@ class Model {
   Ledger ledger_;
   StateRef state_;
   Step step_ = 0;
+  workload::Kind last_kind_ = workload::Kind::kRemount;
   bool is_frozen_ = false;
 };
 

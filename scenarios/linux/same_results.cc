@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include "scenarios/linux/quirks.h"
 #include "simdisk/image_file.h"
 
 namespace nilsim::scenario {
@@ -82,22 +83,10 @@ class Follower {
   }
 
  private:
-  // The engine moves data out of the way of a shrink. Linux leaves that to nilfs-resize.
+  // These volumes have room, so a shrink may lack it only where the engine's may.
   bool is_fair_refusal(const Operation& operation, int error, const model::Context& context) const {
-    if (operation.kind != Kind::kResize) return false;
-    if (error == ENOSPC) return model_.may_lack_space(operation, context);
-    const model::Rules& rules = model_.rules();
-    return error == EBUSY && !rules.is_read_only &&
-           rules.shape.segments_in(operation.length) < rules.shape.segments;
-  }
-
-  // Linux answers ENOENT to a trim that ends in a block that the sufile does not have yet. Its
-  // first block always exists, and describes at least this many segments.
-  bool may_end_in_hole(const Operation& operation) const {
-    const workload::Shape& shape = model_.rules().shape;
-    const uint64_t first_block_segments = shape.block_size / 16 - 2;
-    return operation.kind == Kind::kTrim &&
-           operation.offset + operation.length > first_block_segments * shape.segment_bytes();
+    return is_refused_shrink(model_.rules(), operation, error) &&
+           (error == EBUSY || model_.may_lack_space(operation, context));
   }
 
   bool check_answer(const Operation& operation) {
@@ -110,7 +99,7 @@ class Follower {
       return true;
     }
     const model::Outcome expected = model_.apply(operation, context).outcome;
-    if (expected.error == 0 && answer.outcome.error == ENOENT && may_end_in_hole(operation)) {
+    if (expected.error == 0 && is_refused_trim(model_.rules(), operation, answer.outcome.error)) {
       ++totals_.trims_refused;
       return true;
     }

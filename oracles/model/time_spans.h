@@ -1,0 +1,34 @@
+#pragma once
+
+#include <map>
+
+#include "oracles/model/listing.h"
+
+namespace nilsim::model {
+
+// The model gives an operation one time, and a real clock runs on during it. This moves each time
+// that falls within an operation back to its start. With no spans it changes nothing.
+class TimeSpans {
+ public:
+  // Spans must not overlap.
+  void add(Time first, Time last) { first_by_last_[last] = first; }
+
+  Time rounded(Time time) const {
+    const auto span = first_by_last_.lower_bound(time);
+    return span != first_by_last_.end() && span->second <= time ? span->second : time;
+  }
+
+  Listing rounded(Listing listing) const {
+    for (size_t i = 0; i < listing.size() && !first_by_last_.empty(); ++i) {
+      Attributes& attributes = listing[i].attributes;
+      attributes.modified = rounded(attributes.modified);
+      attributes.changed = rounded(attributes.changed);
+    }
+    return listing;
+  }
+
+ private:
+  std::map<Time, Time> first_by_last_;
+};
+
+}  // namespace nilsim::model

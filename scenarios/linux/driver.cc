@@ -1,0 +1,47 @@
+#include "scenarios/linux/driver.h"
+
+#include <sstream>
+
+#include "oracles/linux/choose_machine.h"
+#include "oracles/linux/kernel_log.h"
+#include "simdisk/image_file.h"
+
+namespace nilsim::scenario {
+
+Result<std::unique_ptr<Driver>> Driver::open(const LinuxOptions& options) {
+  std::unique_ptr<Driver> driver(new Driver(options));
+  auto machine = guest::choose_machine(options.kernel);
+  if (!machine && !options.kernel.empty()) return fail(EINVAL, machine.error());
+  driver->booted_ = std::move(machine).map([&](auto&& chosen) { driver->machine_.swap(chosen); });
+  return driver;
+}
+
+guest::OrReason<> Driver::boot() {
+  if (!session_) {
+    auto session = guest::Session::create(*machine_);
+    if (!session) return tl::unexpected(session.error());
+    session_ = std::move(*session);
+  }
+  return session_->boot().map([](const std::string& /*release*/) {});
+}
+
+Result<guest::JobResult> Driver::run(const guest::Job& job, BlockDevice& disk) {
+  if (booted_) booted_ = boot();
+  if (!booted_) return fail(ENODEV, "Linux cannot be started: " + booted_.error());
+  TRY(simdisk::save_image(disk, session_->image()));
+  // Longer is for ever, and would overflow the clock.
+  constexpr double kLongestSeconds = 1e8;
+  const std::chrono::duration<double> limit(std::min(options_.hang_seconds, kLongestSeconds));
+  auto result = session_->run(job, std::chrono::ceil<std::chrono::milliseconds>(limit));
+  if (!result) return fail(EIO, result.error());
+  return std::move(*result);
+}
+
+std::vector<std::string> messages_of(const guest::JobResult& result) {
+  std::vector<std::string> messages = guest::complaints(result.kernel_log);
+  std::istringstream console(result.console);
+  for (std::string line; std::getline(console, line);) messages.push_back(line);
+  return messages;
+}
+
+}  // namespace nilsim::scenario

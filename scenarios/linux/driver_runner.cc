@@ -1,0 +1,253 @@
+#include "scenarios/linux/driver_runner.h"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "scenarios/checks.h"
+#include "scenarios/linux/quirks.h"
+#include "simdisk/write_log.h"
+#include "workloads/workload_text.h"
+
+namespace nilsim::scenario {
+namespace {
+
+using model::Invariant;
+using model::Violation;
+using workload::Kind;
+using workload::Operation;
+
+constexpr uint32_t kQuietCommitSeconds = 3600;
+
+bool changes_ledger_alone(Kind kind) {
+  return (kind >= Kind::kPin && kind <= Kind::kUnmountSnapshot) || kind == Kind::kListCheckpoints;
+}
+
+}  // namespace
+
+Setup for_driver(Setup setup) {
+  setup.mount.protocol = kLinuxProtocol;
+  setup.mount.bug = Bug::kNone;
+  setup.mount.protection_seconds = 0;
+  setup.mkfs.commit_seconds = kQuietCommitSeconds;
+  setup.mkfs.dirty_block_limit = 0;
+  return setup;
+}
+
+bool driver_takes(const Operation& operation) {
+  // fiemap needs the data written out, which the model does not expect of it. A clock that went
+  // back could repeat the times of an earlier boot.
+  constexpr std::array kWithout{Kind::kFiemap, Kind::kListSegments, Kind::kRaiseError,
+                                Kind::kFailWrite, Kind::kFailIo};
+  return std::ranges::count(kWithout, operation.kind) == 0 &&
+         (operation.kind != Kind::kClock || operation.time.seconds >= 0);
+}
+
+Result<std::unique_ptr<DriverRunner>> DriverRunner::prepare(const Setup& setup,
+                                                            const workload::Workload& operations,
+                                                            Driver& driver) {
+  std::unique_ptr<DriverRunner> runner(new DriverRunner(for_driver(setup), operations, driver));
+  runner->has_repeatable_contents_ = false;
+  TRY(runner->make_disk());
+  return runner;
+}
+
+guest::Job DriverRunner::next_job() const {
+  guest::Job job{.options = as_change(setup_.mount),
+                 .returns_image = false,
+                 .records = true,
+                 .marks_operations = true,
+                 .start = now().seconds + 1,
+                 .labels = model_.ledger().labels(),
+                 .cleans_when_short = true};
+  for (const Operation& each : std::span(operations_).subspan(model_.step())) {
+    if (each.kind == Kind::kPowerCut) break;
+    if (driver_takes(each)) job.steps.emplace_back(each);
+  }
+  return job;
+}
+
+Result<> DriverRunner::read_recording() {
+  simdisk::WriteLog log = TRY(simdisk::WriteLog::open(driver_.session().log()));
+  simdisk::Overlay so_far = simdisk::Overlay::on(base());
+  while (const std::optional<simdisk::LogEntry> entry = TRY(log.next())) {
+    Events& events = steps_.back();
+    if (entry->is_mark && entry->mark == guest::step_mark(steps_.size() - 1)) {
+      if (events.empty() || events.back().kind != simdisk::Event::Kind::kFlush)
+        return fail(EIO,
+                    fmt::format("the recording lacks the guest's flush before '{}'", entry->mark));
+      events.pop_back();
+      steps_.emplace_back();
+      continue;
+    }
+    std::ranges::move(TRY(to_events(*entry, so_far)), std::back_inserter(events));
+  }
+  return {};
+}
+
+Result<> DriverRunner::run_job() {
+  answered_ = 0;
+  steps_ = {{}};
+  result_ = TRY(driver_.run(next_job(), base()));
+  if (result_.has_tainted && !warning_)
+    warning_ = {Invariant::kResult,
+                "the kernel warns of a bug",
+                {"no warning"},
+                messages_of(result_),
+                "warning"};
+  // Of a guest that has stopped, only the answers count.
+  const Result<> read = read_recording();
+  if (!result_.failure.empty()) return {};
+  TRY(read);
+  if (steps_.size() != result_.answers.size() + 2)
+    return fail(EIO, "the recording lacks a step's mark");
+  return {};
+}
+
+// As with the engine, the disk has no cache for as long as barriers are off.
+void DriverRunner::send_next_step() {
+  if (steps_.empty()) return;
+  disk().set_write_through(!has_barriers_);
+  for (const simdisk::Event& event : steps_.front()) {
+    const uint64_t offset = event.first_unit * disk().unit_bytes();
+    const bool is_forced = event.kind == simdisk::Event::Kind::kForcedWrite;
+    if (event.kind == simdisk::Event::Kind::kFlush) {
+      must(disk().flush());
+    } else if (event.is_discard) {
+      must(disk().discard(offset, event.units.size() * disk().unit_bytes()));
+    } else {
+      must(disk().write(offset, event.units,
+                        is_forced ? Durability::kForced : Durability::kVolatile));
+    }
+  }
+  steps_.pop_front();
+}
+
+// A mount and an unmount have no answer that names their checkpoint.
+Runner::Verdict DriverRunner::note_checkpoint_on_disk() {
+  const Result<Volume> volume =
+      Volume::mount(disk(), clock_, {.read_only = true, .no_recovery = true});
+  if (!volume) return unmountable(volume.error());
+  context_ = {{now().seconds, now().nanoseconds}, raw(volume->latest_checkpoint())};
+  return std::nullopt;
+}
+
+Violation DriverRunner::stopped(std::string_view during) const {
+  Violation violation{Invariant::kResult,
+                      fmt::format("the driver fails during {}", during),
+                      {"an answer"},
+                      {result_.failure},
+                      "failure"};
+  if (result_.ending == guest::Ending::kHung) {
+    violation.invariant = Invariant::kProgress;
+    violation.summary = fmt::format("the guest hangs during {}", during);
+    violation.detail = kHangDetail;
+  } else if (result_.ending == guest::Ending::kDied) {
+    violation.summary = fmt::format("the kernel dies during {}", during);
+    violation.detail = "oops";
+  } else if (result_.mount_error != 0) {
+    violation = unmountable({result_.mount_error, result_.failure});
+  }
+  std::ranges::move(messages_of(result_), std::back_inserter(violation.found));
+  return violation;
+}
+
+Runner::Verdict DriverRunner::boot(std::vector<uint64_t> discarded) {
+  trouble_ = run_job();
+  if (!trouble_) return std::nullopt;
+  if (!result_.failure.empty() && steps_.size() == 1 && result_.answers.empty())
+    return stopped("the mount");
+  has_barriers_ = setup_.mount.barrier;
+  send_next_step();
+  if (Verdict verdict = note_checkpoint_on_disk()) return verdict;
+  model_.begin(context_);
+  history_.emplace(model_, std::move(discarded));
+  return std::nullopt;
+}
+
+// A call that met ENOSPC may have done half of its work, so the run ends before it.
+Result<bool> DriverRunner::can_go_on() const {
+  TRY(trouble_);
+  if (!result_.ran_out_of_room) return true;
+  const size_t left = result_.answers.size() - answered_;
+  return left > 1 || (left == 1 && result_.answers.back().outcome.error != ENOSPC);
+}
+
+Runner::Verdict DriverRunner::perform(const Operation& operation) {
+  context_.has_cleaner_run = false;
+  if (!driver_takes(operation)) {
+    pass_over();
+    return std::nullopt;
+  }
+  if (answered_ == result_.answers.size()) {
+    pass_over();
+    return stopped(fmt::format("operation {} ({})", model_.step(), workload::to_text(operation)));
+  }
+  const guest::Answer& answer = result_.answers[answered_++];
+  times_.add(answer.began, answer.ended);
+  clock_ = simdisk::SimClock({answer.ended.seconds, answer.ended.nanoseconds});
+  context_ = {answer.began, answer.latest_checkpoint, answer.labelled_checkpoint, 0,
+              answer.has_cleaned};
+  if (result_.ran_out_of_room) totals_.runs_that_filled = 1;
+
+  std::optional<bool> barrier;
+  if (operation.kind == Kind::kMountOptions && answer.outcome.error == 0)
+    barrier = workload::parse_mount_change(operation.other).value().barrier;
+  has_barriers_ = has_barriers_ && barrier.value_or(true);
+  send_next_step();
+  has_barriers_ = barrier.value_or(has_barriers_);
+  return judge_answer(operation, answer);
+}
+
+// The cleaner may have run before the operation, whose answer then depends on what it left.
+void DriverRunner::forget_cleaned_checkpoints(const Operation& operation,
+                                              const guest::Answer& answer) {
+  if (changes_ledger_alone(operation.kind)) model_.begin(context_);
+  model::Ledger& ledger = model_.ledger();
+  const bool has_deleted = operation.kind == Kind::kDeleteCheckpoint && answer.outcome.error == 0 &&
+                           ledger.labels().contains(operation.label);
+  for (const auto& [number, record] : ledger.records()) {
+    if (record.gone_at || record.is_snapshot ||
+        std::ranges::binary_search(answer.checkpoints, number) ||
+        (has_deleted && number == ledger.labels().at(operation.label)))
+      continue;
+    ledger.remove(number, model_.step() + 1);
+  }
+}
+
+Runner::Verdict DriverRunner::judge_answer(const Operation& operation,
+                                           const guest::Answer& answer) {
+  if (answer.has_cleaned) forget_cleaned_checkpoints(operation, answer);
+  model::Outcome outcome = answer.outcome;
+  if (answer.entry) {
+    const model::Entry entry = times_.rounded(model::Listing{*answer.entry}).front();
+    outcome = model::outcome_of_stat(entry.attributes, entry.target);
+  }
+  // The guest skips what would wait for a thaw, and a clock that it cannot set.
+  const bool is_skipped = (outcome.error == EAGAIN && model_.is_frozen()) ||
+                          (outcome.error != 0 && operation.kind == Kind::kClock);
+  if (is_skipped || is_refused_shrink(model_.rules(), operation, outcome.error) ||
+      is_refused_trim(model_.rules(), operation, outcome.error)) {
+    pass_over();
+  } else if (Verdict verdict = judge_outcome(operation, outcome)) {
+    return verdict;
+  }
+  if (!answer.has_cleaned) return std::nullopt;
+  std::vector<CheckpointInfo> listed;
+  const std::vector<uint64_t> snapshots = model_.ledger().snapshots();
+  for (const uint64_t number : answer.checkpoints)
+    listed.push_back({.number = CheckpointNumber{number},
+                      .is_snapshot = std::ranges::binary_search(snapshots, number)});
+  return check_checkpoint_list(listed, model_, now().seconds, true);
+}
+
+Runner::Verdict DriverRunner::shut_down() {
+  if (!result_.failure.empty()) return stopped("the final unmount");
+  send_next_step();
+  if (Verdict verdict = note_checkpoint_on_disk()) return verdict;
+  return judge_outcome({Kind::kRemount}, model::Outcome{});
+}
+
+Runner::Verdict DriverRunner::check_afterwards() const { return warning_; }
+
+}  // namespace nilsim::scenario

@@ -1,0 +1,133 @@
+#include "scenarios/linux/on_driver.h"
+
+#include <fmt/core.h>
+
+#include "scenarios/checks.h"
+#include "scenarios/crash_judge.h"
+#include "scenarios/idempotence.h"
+#include "scenarios/linux/driver_runner.h"
+
+namespace nilsim::scenario {
+namespace {
+
+using model::Violation;
+using workload::Kind;
+
+// In runs on the driver, each of which takes as long as a hundred on the engine.
+constexpr uint64_t kRunsToShrink = 150;
+constexpr uint64_t kRunsToPolish = 25;
+constexpr uint64_t kRunsToShrinkAHang = 12;
+constexpr uint64_t kPaddings = 8;
+
+Result<std::optional<Failing>> try_case(Case candidate, const RunOptions& options) {
+  candidate.crash.reset();
+  RunResult result = TRY(run(candidate, options));
+  if (!result.violation) return std::nullopt;
+  candidate.crash = result.crash;
+  return Failing{std::move(candidate), std::move(result)};
+}
+
+// The driver's logs differ from the engine's by a few blocks, and a shrunk case often needs one to
+// end at just some place in its segment. So a file in front moves them along.
+Result<std::optional<Failing>> reproduce(Driver& driver, const Failing& failing) {
+  Case candidate = failing.recorded;
+  candidate.target = Target::kLinux;
+  candidate.kind = failing.result.kind;
+  candidate.setup = for_driver(candidate.setup);
+  const workload::Shape shape = candidate.setup.rules().shape;
+  for (uint64_t padding = 0; padding <= kPaddings; ++padding) {
+    Case padded = candidate;
+    const uint64_t blocks = padding * shape.blocks_per_segment / kPaddings;
+    if (padding > 0) {
+      padded.operations.insert(padded.operations.begin(),
+                               {{.kind = Kind::kCreate, .path = "/padding", .mode = 0644},
+                                {.kind = Kind::kWrite,
+                                 .path = "/padding",
+                                 .length = blocks * shape.block_size,
+                                 .fill = 1}});
+    }
+    if (auto found = TRY(try_case(std::move(padded), {.driver = &driver}))) return found;
+  }
+  return std::nullopt;
+}
+
+std::optional<Violation> judge_view(const Boot& boot, const simdisk::CrashPlan& plan,
+                                    const guest::View& view, const Observation& seen) {
+  const model::Listing tree = boot.times().rounded(view.tree);
+  model::Recovered recovered{
+      model::digest(tree), {}, [copy = tree] { return copy; }, view.segments};
+  std::map<uint64_t, uint64_t> digests;
+  for (const auto& [info, digest] : seen.checkpoints) {
+    if (digest && *digest) digests[raw(info.number)] = **digest;
+  }
+  for (const auto& [number, listing] : view.snapshots) {
+    recovered.snapshots.push_back(number);
+    digests[number] = model::digest(boot.times().rounded(listing));
+  }
+  if (std::optional<Violation> violation = judge_tree(boot, plan, recovered)) return violation;
+
+  const model::Ledger::Records& records = boot.model().ledger().records();
+  for (const auto& [number, digest] : digests) {
+    // Recovery's own checkpoints hold the tree, under numbers that the run had used for others.
+    if (digest == recovered.digest && !view.snapshots.contains(number)) continue;
+    if (!records.contains(number)) return phantom_checkpoint(number);
+    if (!records.at(number).may_hold(digest))
+      return Violation{model::Invariant::kSnapshot,
+                       fmt::format("checkpoint {} is not what it was", number)};
+  }
+  return std::nullopt;
+}
+
+Testimony testify(Driver& driver, const Catch& caught) {
+  if (!caught.crash) {
+    return {
+        {Confirmation::Status::kConfirmed, caught.violation->summary, driver.session().release()},
+        caught.violation};
+  }
+  const Boot& boot = *caught.boot;
+  Testimony testimony;
+  const Result<> built = boot.with_disk(caught.plan(), [&](BlockDevice& crashed) {
+    const JudgeView judge = [&](const guest::View& view, const Observation& seen) {
+      return judge_view(boot, *caught.plan(), view, seen);
+    };
+    testimony = confirm(driver, crashed, judge, boot.times());
+    return Result<>();
+  });
+  if (!built) testimony.confirmation.reason = built.error().describe();
+  return testimony;
+}
+
+}  // namespace
+
+Result<Failing> shrink_on_driver(Driver& driver, Failing failing) {
+  if (failing.result.violation->detail == kHangDetail)
+    return shrink(std::move(failing), {&driver, kRunsToShrinkAHang});
+  Case emulated = failing.recorded;
+  emulated.target = Target::kEngine;
+  emulated.operations.resize(std::min(emulated.operations.size(), failing.result.step));
+  if (std::optional<Failing> on_engine = TRY(try_case(std::move(emulated), {}))) {
+    if (std::optional<Failing> shorter = TRY(reproduce(driver, TRY(shrink(std::move(*on_engine))))))
+      return shrink(std::move(*shorter), {&driver, kRunsToPolish});
+  }
+  return shrink(std::move(failing), {&driver, kRunsToShrink});
+}
+
+Retrial retry_on_driver(Driver& driver, const Failing& failing) {
+  using enum Confirmation::Status;
+  if (failing.result.violation->detail == kSecondCrashDetail)
+    return {{{kNotTried, "it takes a second crash, within the emulated recovery"}}};
+  // What the driver did with no crash has only the one run to speak for it, until it does it again.
+  const bool has_first_half = failing.recorded.target == Target::kLinux && failing.result.crash;
+  Result<std::optional<Failing>> own =
+      has_first_half ? std::optional(failing) : reproduce(driver, failing);
+  if (!own) return {{{kNotTried, own.error().describe()}}};
+  if (*own) return {testify(driver, (*own)->result), std::move(*own)};
+
+  Testimony second_half = failing.result.crash ? testify(driver, failing.result) : Testimony{};
+  std::string reason = "the driver's own run of these steps has no finding of this kind";
+  if (second_half.violation)
+    reason += ", though on this crashed disk " + second_half.confirmation.reason;
+  return {{{kNotConfirmed, reason, driver.session().release(), second_half.confirmation.messages}}};
+}
+
+}  // namespace nilsim::scenario

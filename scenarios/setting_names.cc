@@ -1,0 +1,74 @@
+#include "scenarios/setting_names.h"
+
+#include <algorithm>
+#include <ranges>
+
+#include <fmt/format.h>
+
+namespace nilsim::scenario {
+namespace {
+
+using workload::lower_case;
+
+constexpr std::array<std::string_view, 2> kTargetNames{"engine", "linux"};
+
+Result<> set_rule(Protocol& protocol, std::string_view word) {
+  const bool is_on = !word.starts_with("no-");
+  const std::string_view name = word.substr(is_on ? 0 : 3);
+  std::vector<std::string_view> names;
+  for (const ProtocolRule& rule : kProtocolRules) {
+    names.push_back(rule.name);
+    if (rule.name != name) continue;
+    protocol.*rule.is_on = is_on;
+    return {};
+  }
+  return fail(EINVAL,
+              fmt::format("{} (the rules are {})", workload::unknown_word("rule", name, names),
+                          fmt::join(names, ", ")));
+}
+
+}  // namespace
+
+Result<Bug> parse_bug(std::string_view name) {
+  std::vector<std::string_view> names{"none"};
+  for (const BugInfo& each : kBugs) {
+    if (each.name == lower_case(name)) return each.bug;
+    names.push_back(each.name);
+  }
+  if (lower_case(name) == "none") return Bug::kNone;
+  return fail(EINVAL, workload::unknown_word("bug", name, names) + " ('nilsim bugs' lists them)");
+}
+
+std::string_view name_of(Bug bug) {
+  return bug == Bug::kNone ? "none" : std::ranges::find(kBugs, bug, &BugInfo::bug)->name;
+}
+
+Result<Protocol> parse_protocol(std::string_view words) {
+  const std::string lower = lower_case(words);
+  const std::string first = lower.substr(0, lower.find(','));
+  if (first != "safe" && first != "linux")
+    return fail(EINVAL, fmt::format("'{}' is no protocol; there are safe and linux", first));
+  Protocol protocol = first == "safe" ? kSafeProtocol : kLinuxProtocol;
+  for (const auto word : std::views::split(lower, ',') | std::views::drop(1))
+    TRY(set_rule(protocol, {word.begin(), word.end()}));
+  return protocol;
+}
+
+std::string name_of(const Protocol& protocol) {
+  if (protocol == kSafeProtocol) return "safe";
+  std::string words = "linux";
+  for (const ProtocolRule& rule : kProtocolRules) {
+    if (protocol.*rule.is_on) words += fmt::format(",{}", rule.name);
+  }
+  return words;
+}
+
+Result<Target> parse_target(std::string_view name) {
+  const auto* found = std::ranges::find(kTargetNames, lower_case(name));
+  if (found != kTargetNames.end()) return static_cast<Target>(found - kTargetNames.begin());
+  return fail(EINVAL, fmt::format("'{}' is no target; there are engine and linux", name));
+}
+
+std::string_view name_of(Target target) { return kTargetNames.at(static_cast<size_t>(target)); }
+
+}  // namespace nilsim::scenario

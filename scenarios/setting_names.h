@@ -1,0 +1,19 @@
+// The words for a run's settings, on the command line and in case files.
+#pragma once
+
+#include "scenarios/setup.h"
+
+namespace nilsim::scenario {
+
+// "none", or a name from kBugs.
+Result<Bug> parse_bug(std::string_view name);
+std::string_view name_of(Bug bug);
+
+// "safe" or "linux", and after commas the rules to add, or with "no-" to leave out.
+Result<Protocol> parse_protocol(std::string_view words);
+std::string name_of(const Protocol& protocol);
+
+Result<Target> parse_target(std::string_view name);
+std::string_view name_of(Target target);
+
+}  // namespace nilsim::scenario
