@@ -1,21 +1,28 @@
 nilsim_library(linux_wire SOURCES sparse_file.cc USES nilsim::model)
 
-# The first and only program in the guest.
+# The guest's first process, which runs the jobs.
 add_executable(nilsim-guest-agent
-  agent/cleaner.cc agent/collector.cc agent/daemon.cc agent/driver.cc agent/file_calls.cc
-  agent/guest_clock.cc agent/job_runner.cc agent/linux_target.cc agent/main.cc agent/recorder.cc
-  agent/reporter.cc agent/segment_survey.cc agent/start_up.cc agent/system.cc agent/timed_rounds.cc
-  agent/tree_reader.cc)
+  agent/cleaner.cc agent/collector.cc agent/command_runner.cc agent/command_world.cc agent/daemon.cc
+  agent/driver.cc agent/file_calls.cc agent/guest_clock.cc agent/job_runner.cc agent/linux_target.cc
+  agent/main.cc agent/module_loader.cc agent/recorder.cc agent/reporter.cc agent/segment_survey.cc
+  agent/start_up.cc agent/system.cc agent/timed_rounds.cc agent/tree_reader.cc)
 target_link_libraries(nilsim-guest-agent
   PRIVATE nilsim::linux_wire nilsim::format fmt::fmt Threads::Threads)
 
+# What starts the agent under QEMU.
+add_executable(nilsim-guest-init agent/module_loader.cc agent/qemu_init.cc agent/system.cc)
+target_include_directories(nilsim-guest-init PRIVATE ${PROJECT_SOURCE_DIR})
+target_compile_options(nilsim-guest-init PRIVATE -fno-sanitize=all)
+target_link_options(nilsim-guest-init PRIVATE -static -s -fno-sanitize=all)
+
 nilsim_library(linux_oracle
-  SOURCES batch.cc choose_machine.cc kernel_log.cc process.cc session.cc temporary_folder.cc
-          user_mode_linux.cc
+  SOURCES batch.cc choose_machine.cc initramfs.cc kernel.cc kernel_log.cc kernel_modules.cc
+          process.cc qemu.cc session.cc temporary_folder.cc user_mode_linux.cc
   USES nilsim::linux_wire)
 target_compile_definitions(nilsim_linux_oracle
-  PRIVATE NILSIM_GUEST_AGENT="$<TARGET_FILE:nilsim-guest-agent>")
-add_dependencies(nilsim_linux_oracle nilsim-guest-agent)
+  PRIVATE NILSIM_GUEST_AGENT="$<TARGET_FILE:nilsim-guest-agent>"
+          NILSIM_GUEST_INIT="$<TARGET_FILE:nilsim-guest-init>")
+add_dependencies(nilsim_linux_oracle nilsim-guest-agent nilsim-guest-init)
 
 # A sanitizer's shadow memory does not fit in the guest's address space.
 if(NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")

@@ -52,7 +52,7 @@ BOOST_FIXTURE_TEST_CASE(EachJobHasItsOwnResultAndMessages, OddFolder) {
   const Operation create{.kind = Kind::kCreate, .path = "/a", .mode = 0644};
   make_volume(batch->add({{create, create, Look{}}}));
 
-  const std::vector<JobResult> results = batch->run(UserModeLinux(), 60s).value();
+  const std::vector<JobResult> results = batch->run(test_machine(), 60s).value();
   BOOST_TEST(results[0].failure.starts_with("mount"));
   BOOST_TEST(!complaints(results[0].kernel_log).empty());
   BOOST_REQUIRE_EQUAL(results[1].failure, "");
@@ -75,10 +75,10 @@ BOOST_FIXTURE_TEST_CASE(TheTimeLimitStopsTheGuestAndKeepsFinishedJobs, OddFolder
 
   // However slow this host is, the guest has time to start.
   const auto start = std::chrono::steady_clock::now();
-  BOOST_REQUIRE(probe(UserModeLinux()).has_value());
+  BOOST_REQUIRE(probe(test_machine()).has_value());
   const auto limit = 4 * (std::chrono::steady_clock::now() - start) + 6s;
   const std::vector<JobResult> results =
-      batch->run(UserModeLinux(), std::chrono::ceil<std::chrono::milliseconds>(limit)).value();
+      batch->run(test_machine(), std::chrono::ceil<std::chrono::milliseconds>(limit)).value();
   BOOST_TEST(results[0].failure == "");
   BOOST_TEST(results[1].failure.find("ran out of time") != std::string::npos);
   BOOST_TEST(results[2].failure == "the guest stopped before this job");
@@ -87,11 +87,13 @@ BOOST_FIXTURE_TEST_CASE(TheTimeLimitStopsTheGuestAndKeepsFinishedJobs, OddFolder
 }
 
 BOOST_AUTO_TEST_CASE(TheProbeSaysWhatIsWrong) {
-  BOOST_TEST(probe(UserModeLinux("/no/kernel")).error().starts_with("cannot run /no/kernel"));
-  BOOST_TEST(probe(UserModeLinux("/bin/false")).error() ==
-             "the guest did not start: the kernel exited with 1");
   BOOST_TEST(
-      probe(UserModeLinux("/bin/false", "/no/agent")).error().starts_with("cannot use the agent"));
+      probe(UserModeLinux(Kernel{"/no/kernel"})).error().starts_with("cannot run /no/kernel"));
+  BOOST_TEST(probe(UserModeLinux(Kernel{"/bin/false"})).error() ==
+             "the guest did not start: the kernel exited with 1");
+  BOOST_TEST(probe(UserModeLinux(Kernel{"/bin/false"}, "/no/agent"))
+                 .error()
+                 .starts_with("cannot use the agent"));
 }
 
 BOOST_AUTO_TEST_CASE(OnlyWhatIsKnownToBeWrongIsExcused) {

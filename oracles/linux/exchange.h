@@ -7,6 +7,7 @@
 namespace nilsim::guest {
 
 constexpr const char* kConsoleFile = "console";
+constexpr const char* kModulesFolder = "modules";
 constexpr const char* kGreetingFile = "greeting";  // appears once the guest is ready for jobs
 constexpr const char* kRequestFile = "request";
 constexpr const char* kImageFile = "image";
@@ -30,7 +31,7 @@ struct Request {
 };
 
 // Sent as it comes, so that it outlives a guest that hangs or dies.
-using Progress = std::variant<Answer, View, LogLine>;
+using Progress = std::variant<Answer, View, LogLine, Output, CommandResult>;
 
 struct Reply {
   JobResult result{};  // without what was sent as Progress

@@ -1,6 +1,7 @@
 // What the host asks of a Linux guest, and what comes back.
 #pragma once
 
+#include <chrono>
 #include <map>
 #include <variant>
 
@@ -20,7 +21,18 @@ struct Clean {
   bool takes_full_segments = false;
 };
 
-using Step = std::variant<workload::Operation, Look, Clean>;
+// Runs one of the host's programs as root in the volume, with no shell. It finds the host's files
+// read-only, nilsim-mark on PATH, a writable $TMPDIR, and $NILSIM_MOUNT, $NILSIM_DEVICE and
+// $NILSIM_HOST_DIR. What it leaves running is killed. The job goes on, however it ends.
+struct Command {
+  std::vector<std::string> words{};
+  std::string host_folder = "/";  // absolute; a relative path to the program starts here
+  std::map<std::string, std::string> environment{};
+  std::string input{};
+  std::optional<std::chrono::milliseconds> limit{};  // after which it is killed
+};
+
+using Step = std::variant<workload::Operation, Look, Clean, Command>;
 
 // The guest mounts the job's image, takes the steps, and unmounts it.
 //
@@ -146,6 +158,23 @@ struct LogLine {
   std::string text{};
 };
 
+// A piece of what a Command printed.
+struct Output {
+  bool is_error = false;  // it went to standard error
+  std::string bytes{};
+};
+
+struct CommandResult {
+  int status = 0;  // as a shell gives it: 128 and the signal's number, if one ended it
+  int signal = 0;
+  bool has_timed_out = false;
+  std::string start_failure{};  // why the program never ran, or empty
+
+  // Empty if Session::run had a listener.
+  std::string output{};
+  std::string error_output{};
+};
+
 enum class Ending {
   kFinished,  // the guest came back, though perhaps with a failure
   kHung,      // the time limit passed
@@ -169,6 +198,8 @@ struct JobResult {
   // A job with Job::start or Job::cleans_when_short stops, with no failure, after an operation
   // other than `resize` that gave ENOSPC, or before one for which cleaning cannot make room.
   bool ran_out_of_room = false;
+
+  std::vector<CommandResult> commands{};  // those that ended
 };
 
 }  // namespace nilsim::guest

@@ -39,17 +39,50 @@ tl::unexpected<std::string> cannot(std::string_view action, const fs::path& path
                                     std::generic_category().message(code)));
 }
 
-void add_progress(const fs::path& path, JobResult& result) {
-  for (Progress& progress : load_all<Progress>(path)) {
-    if (auto* answer = std::get_if<Answer>(&progress)) {
-      result.answers.push_back(std::move(*answer));
-    } else if (auto* view = std::get_if<View>(&progress)) {
-      result.views.push_back(std::move(*view));
+// Follows a job's progress file.
+class ProgressReader {
+ public:
+  ProgressReader(fs::path path, const Session::Listener& listener)
+      : path_(std::move(path)), listener_(listener) {}
+
+  void read() {
+    for (Progress& progress : load_more<Progress>(path_, offset_))
+      std::visit([&](auto& each) { add(std::move(each)); }, progress);
+  }
+
+  void move_to(JobResult& result) {
+    result.answers = std::move(so_far_.answers);
+    result.views = std::move(so_far_.views);
+    result.kernel_log = std::move(so_far_.kernel_log);
+    result.commands = std::move(so_far_.commands);
+  }
+
+ private:
+  void add(Answer answer) { so_far_.answers.push_back(std::move(answer)); }
+  void add(View view) { so_far_.views.push_back(std::move(view)); }
+  void add(LogLine line) { so_far_.kernel_log.push_back(std::move(line)); }
+
+  void add(const Output& output) {
+    if (listener_) {
+      listener_(output);
     } else {
-      result.kernel_log.push_back(std::get<LogLine>(std::move(progress)));
+      (output.is_error ? error_output_ : output_) += output.bytes;
     }
   }
-}
+
+  void add(CommandResult command) {
+    command.output = std::exchange(output_, {});
+    command.error_output = std::exchange(error_output_, {});
+    so_far_.commands.push_back(std::move(command));
+  }
+
+  fs::path path_;
+  const Session::Listener& listener_;
+  std::streamoff offset_ = 0;
+  JobResult so_far_;
+  std::string output_;
+  std::string error_output_;
+};
 
 }  // namespace
 
@@ -72,7 +105,7 @@ OrReason<std::string> Session::boot() {
   kernel_.emplace(std::move(*kernel));
   ++boots_;
 
-  await(kGreetingFile, kBootLimit);
+  await(kGreetingFile, kBootLimit, [] {});
   const std::optional<Greeting> greeting = load<Greeting>(file(kGreetingFile));
   if (greeting && greeting->failure.empty()) return release_ = greeting->release;
   const std::string ending = kernel_->ending().value_or("ran out of time");
@@ -83,7 +116,8 @@ OrReason<std::string> Session::boot() {
                              : "the kernel " + ending + last_lines(file(kConsoleFile), 0, 40)));
 }
 
-OrReason<JobResult> Session::run(const Job& job, std::chrono::milliseconds limit) {
+OrReason<JobResult> Session::run(const Job& job, std::chrono::milliseconds limit,
+                                 const Listener& listener) {
   if (const OrReason<> submitted = submit(job); !submitted)
     return tl::unexpected(submitted.error());
   if (const OrReason<std::string> booted = boot(); !booted) return tl::unexpected(booted.error());
@@ -92,10 +126,15 @@ OrReason<JobResult> Session::run(const Job& job, std::chrono::milliseconds limit
   kernel_->send(std::string{kRunKey, '\n'});
 
   std::optional<Reply> reply;
-  if (await(kReplyFile, limit)) reply = load<Reply>(file(kReplyFile));
+  ProgressReader progress(file(kProgressFile), listener);
+  const auto follow = [&] {
+    if (listener) progress.read();
+  };
+  if (await(kReplyFile, limit, follow)) reply = load<Reply>(file(kReplyFile));
   JobResult result = reply ? std::move(reply->result) : give_up(limit);
   if (!reply || reply->needs_reboot) kernel_.reset();
-  add_progress(file(kProgressFile), result);
+  progress.read();
+  progress.move_to(result);
   if (!reply) fs::remove(file(kReturnedImageFile), ignored);
   return collect_files(job).map([&] { return std::move(result); });
 }
@@ -115,13 +154,15 @@ OrReason<> Session::submit(const Job& job) const {
 }
 
 // False if the kernel ends or the time is up first.
-bool Session::await(const char* name, std::chrono::milliseconds limit) const {
+bool Session::await(const char* name, std::chrono::milliseconds limit,
+                    const std::function<void()>& meanwhile) const {
   const auto start = std::chrono::steady_clock::now();
   for (std::error_code ignored;;) {
     const auto waited = std::chrono::steady_clock::now() - start;
     const bool is_over = kernel_->ending() || waited >= limit;
     if (fs::exists(file(name), ignored)) return true;
     if (is_over) return false;
+    meanwhile();
     std::this_thread::sleep_for(waited < 100ms ? 500us : 4ms);
   }
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "oracles/linux/job.h"
@@ -15,6 +16,8 @@ namespace nilsim::guest {
 // files outlive this program, even if that is killed.
 class Session {
  public:
+  using Listener = std::function<void(const Output&)>;
+
   // The machine must outlive the session.
   static OrReason<std::unique_ptr<Session>> create(const Machine& machine);
 
@@ -26,7 +29,9 @@ class Session {
   std::filesystem::path log() const;
 
   // The limit does not count booting. An error is the host's or the machine's, never the volume's.
-  OrReason<JobResult> run(const Job& job, std::chrono::milliseconds limit);
+  // A listener gets what commands print, as it comes.
+  OrReason<JobResult> run(const Job& job, std::chrono::milliseconds limit,
+                          const Listener& listener = {});
 
   // Boots now unless a guest is running, and returns release().
   OrReason<std::string> boot();
@@ -41,7 +46,8 @@ class Session {
 
   std::filesystem::path file(const char* name) const { return folder_.path() / name; }
   OrReason<> submit(const Job& job) const;
-  bool await(const char* name, std::chrono::milliseconds limit) const;
+  bool await(const char* name, std::chrono::milliseconds limit,
+             const std::function<void()>& meanwhile) const;
   JobResult give_up(std::chrono::milliseconds limit);
   OrReason<> collect_files(const Job& job) const;
 

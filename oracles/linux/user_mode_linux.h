@@ -1,22 +1,24 @@
 #pragma once
 
+#include "oracles/linux/kernel.h"
 #include "oracles/linux/machine.h"
 
 namespace nilsim::guest {
 
-// Debian's kernel as an ordinary process. It needs no privileges and has no network. The guest sees
-// the host's files read-only, and can write only to the shared folder.
+// A kernel as an ordinary process. It needs no privileges and has no network. The guest mounts the
+// host's files read-only, and the shared folder for writing.
 class UserModeLinux final : public Machine {
  public:
-  // The agent is the one from this build.
-  explicit UserModeLinux(std::filesystem::path kernel = "/usr/bin/linux.uml");
-  UserModeLinux(std::filesystem::path kernel, std::filesystem::path agent)
+  // By default the kernel is Debian's, and the agent is the one from this build.
+  UserModeLinux();
+  explicit UserModeLinux(Kernel kernel);
+  UserModeLinux(Kernel kernel, std::filesystem::path agent)
       : kernel_(std::move(kernel)), agent_(std::move(agent)) {}
 
   OrReason<Process> start(const std::filesystem::path& folder) const override;
 
  private:
-  std::filesystem::path kernel_;
+  OrReason<Kernel> kernel_;
   std::filesystem::path agent_;
 };
 

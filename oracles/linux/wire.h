@@ -93,13 +93,17 @@ std::optional<T> load(const std::filesystem::path& path) {
   return in ? std::optional(std::move(value)) : std::nullopt;
 }
 
-// The values that were put in the file one after another, without a last one that was cut short.
+// For a file that grows by one value after another: the whole ones from `offset`, which it moves
+// on.
 template <class T>
-std::vector<T> load_all(const std::filesystem::path& path) {
+std::vector<T> load_more(const std::filesystem::path& path, std::streamoff& offset) {
   std::ifstream in(path, std::ios::binary);
+  in.seekg(offset);
   std::vector<T> values;
-  for (T value = wire::take<T>(in); in; value = wire::take<T>(in))
+  for (T value = wire::take<T>(in); in; value = wire::take<T>(in)) {
     values.push_back(std::move(value));
+    offset = in.tellg();
+  }
   return values;
 }
 

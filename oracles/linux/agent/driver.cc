@@ -8,6 +8,7 @@
 #include <array>
 #include <cerrno>
 #include <cstdlib>
+#include <fstream>
 
 namespace nilsim::guest {
 namespace {
@@ -26,6 +27,11 @@ LoopDevice::LoopDevice(const std::string& image) {
   config.fd = file.get();
   config.info.lo_flags = LO_FLAGS_AUTOCLEAR;
   must(::ioctl(device_.get(), LOOP_CONFIGURE, &config), "attach the image");
+}
+
+void LoopDevice::ignore_flushes() const {
+  std::ofstream("/sys/block" + path_.substr(path_.rfind('/')) + "/queue/write_cache")
+      << "write through";
 }
 
 Mount::Mount(const std::string& device, const std::string& options, unsigned long flags)

@@ -28,6 +28,9 @@ class LoopDevice {
 
   const std::string& path() const { return path_; }
 
+  // A flush of a file in the shared folder would wait for the host's disk.
+  void ignore_flushes() const;
+
  private:
   std::string path_;
   Descriptor device_;

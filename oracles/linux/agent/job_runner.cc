@@ -4,6 +4,7 @@
 #include <system_error>
 
 #include "oracles/linux/agent/cleaner.h"
+#include "oracles/linux/agent/command_runner.h"
 #include "oracles/linux/agent/linux_target.h"
 #include "oracles/linux/agent/recorder.h"
 #include "oracles/linux/agent/reporter.h"
@@ -68,6 +69,10 @@ class StepTaker {
 
   void take(const Clean& clean) { cleaner_->run(target_->mount(), clean); }
 
+  void take(const Command& command) {
+    run_command(command, target_->device(), target_->mount(), reporter_);
+  }
+
   const Job& job_;
   const Recorder* recorder_;
   Reporter& reporter_;
@@ -118,6 +123,7 @@ Reply run_request(const Request& request, const fs::path& folder) {
     if (is_in_memory && !copy_sparse(folder / kImageFile, request.image, image))
       throw_errno("copy the image into the guest");
     const LoopDevice device(image);
+    if (!is_in_memory) device.ignore_flushes();
     std::optional<Recorder> recorder;
     if (job.records) recorder.emplace(device.path(), folder / kLogFile);
     attempt(result, [&] {

@@ -19,6 +19,7 @@ class LinuxTarget {
   View look(const Look& look) const;
   void unmount();
 
+  const std::string& device() const { return device_; }
   const Mount& mount() const { return *mount_; }
 
  private:

@@ -1,6 +1,5 @@
 // The guest's first process: it runs the host's jobs, one for each ring on the console.
 #include <semaphore.h>
-#include <sys/reboot.h>
 #include <termios.h>
 #include <unistd.h>
 
@@ -8,7 +7,11 @@
 #include <cstdlib>
 #include <thread>
 
+#include <fmt/core.h>
+
+#include "oracles/linux/agent/command_runner.h"
 #include "oracles/linux/agent/job_runner.h"
+#include "oracles/linux/agent/recorder.h"
 #include "oracles/linux/agent/start_up.h"
 #include "oracles/linux/agent/system.h"
 #include "oracles/linux/wire.h"
@@ -28,10 +31,12 @@ void listen_to_host(sem_t* requests) {
   }
   std::ofstream("/proc/sys/kernel/printk") << "8\n";
   std::ofstream("/proc/sysrq-trigger") << 'w';
-  ::reboot(RB_POWER_OFF);
+  switch_off();
 }
 
-[[noreturn]] void serve(const std::filesystem::path& folder) {
+[[noreturn]] void serve() {
+  const std::filesystem::path folder = kSharedFolder;
+  mount_folders();
   ::umask(0);
   termios console{};
   must(::tcgetattr(STDIN_FILENO, &console), "the console");
@@ -43,7 +48,7 @@ void listen_to_host(sem_t* requests) {
   static sem_t requests;
   must(::sem_init(&requests, 0, 0), "make a semaphore");
   std::thread(listen_to_host, &requests).detach();
-  hand_over(folder / kGreetingFile, Greeting{kernel_release()});
+  hand_over(folder / kGreetingFile, Greeting{kernel_release(), load_drivers()});
   for (;;) {
     must(::sem_wait(&requests), "wait for the host");
     hand_over(folder / kReplyFile,
@@ -51,10 +56,30 @@ void listen_to_host(sem_t* requests) {
   }
 }
 
+// A command runs this through a link.
+int mark_for_command(std::span<char*> words) {
+  try {
+    if (!std::filesystem::exists(kHostRoot))
+      throw std::runtime_error("this is no guest of nilsim's");
+    const std::string_view text = words.size() == 2 ? words[1] : "";
+    if (text.empty() || text.size() > kLongestMark)
+      throw std::runtime_error(fmt::format("give one text of 1 to {} bytes", kLongestMark));
+    if (text == "dm-log-writes-end") throw std::runtime_error("that mark would end the log");
+    add_mark(text);
+    return 0;
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "%s: %s\n", kMarkProgram, error.what());
+    return 2;
+  }
+}
+
 }  // namespace
 }  // namespace nilsim::guest
 
-int main() {
+int main(int count, char** words) {
+  if (count > 0 && std::string_view(words[0]).ends_with(nilsim::guest::kMarkProgram))
+    return nilsim::guest::mark_for_command({words, static_cast<size_t>(count)});
+
   // It mounts over system folders, sets the clock and cuts the power. A container has a process 1
   // too, but not this variable from the kernel's command line.
   if (::getpid() != 1 || !std::getenv("NILSIM_MACHINE")) {
@@ -62,10 +87,9 @@ int main() {
     return 2;
   }
   try {
-    nilsim::guest::serve(nilsim::guest::start_up_user_mode_linux());
+    nilsim::guest::serve();
   } catch (const std::exception& error) {
     std::fprintf(stderr, "agent: %s\n", error.what());
   }
-  ::tcdrain(STDERR_FILENO);
-  return ::reboot(RB_POWER_OFF);
+  nilsim::guest::switch_off();
 }

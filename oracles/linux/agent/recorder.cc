@@ -35,7 +35,8 @@ class MapperRequest {
   }
 
   MapperRequest& send(unsigned long code, std::string_view action) {
-    const Descriptor control = Descriptor::open("/dev/mapper/control", O_RDWR);
+    const Descriptor control(::open("/dev/mapper/control", O_RDWR | O_CLOEXEC),
+                             "open the device mapper (CONFIG_BLK_DEV_DM, CONFIG_DM_LOG_WRITES)");
     must(::ioctl(control.get(), code, this), action);
     return *this;
   }

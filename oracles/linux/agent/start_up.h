@@ -1,13 +1,24 @@
+// Readies a guest of either kind for jobs, and ends it.
 #pragma once
 
-#include <filesystem>
+#include <string>
 
 namespace nilsim::guest {
 
-// Mounts what the agent and the cleaner need, loads the drivers, and returns the folder that is
-// shared with the host. This is all of the agent that knows which kind of machine it is in.
-std::filesystem::path start_up_user_mode_linux();
+constexpr const char* kSharedFolder = "/run/host";
+
+// The host's files, also those that the guest's own /dev, /proc, /run and /sys hide.
+constexpr const char* kHostRoot = "/run/host-root";
+
+bool is_in_qemu();
+
+// Mounts both, and what the agent and the programs that it starts need.
+void mount_folders();
+
+// Returns what the kernel lacks for a job, or nothing.
+std::string load_drivers();
 
 std::string kernel_release();
+void switch_off();
 
 }  // namespace nilsim::guest
