@@ -8,6 +8,9 @@ target_link_libraries(nilsim PRIVATE nilsim::image_reports nilsim::image_tools)
 target_sources(nilsim PRIVATE trace_commands.cc)
 target_link_libraries(nilsim PRIVATE nilsim::trace_reports nilsim::traces)
 
+target_sources(nilsim PRIVATE record_command.cc)
+target_link_libraries(nilsim PRIVATE nilsim::linux_record nilsim::recording_report)
+
 # Optimising the parser doubles the time that it takes to compile, and gains nothing.
 set_source_files_properties(main.cc PROPERTIES
   COMPILE_OPTIONS -O0
@@ -23,4 +26,10 @@ if(NILSIM_TESTS)
     set_tests_properties(cli_${suite} PROPERTIES
       ENVIRONMENT "NILSIM=$<TARGET_FILE:nilsim>;NILSIM_SLOWDOWN=${slowdown}")
   endforeach()
+  if(TARGET linux_guest_test)
+    add_test(NAME cli_record_linux COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
+                                           ${CMAKE_CURRENT_SOURCE_DIR}/record_test.py)
+    set_tests_properties(cli_record_linux PROPERTIES
+      ENVIRONMENT "NILSIM=$<TARGET_FILE:nilsim>;NILSIM_SLOWDOWN=${slowdown}")
+  endif()
 endif()

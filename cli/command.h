@@ -30,6 +30,9 @@ struct Command {
   std::vector<Option> options{};
   std::function<Result<Exit>()> run{};
   std::vector<Command> subcommands{};
+
+  // Takes the words after "--" as they are. CLI11 would give "[a,b]" and others a meaning.
+  std::vector<std::string>* rest = nullptr;
 };
 
 Option flag(std::string names, std::string help, bool& target);
@@ -63,5 +66,6 @@ Command replay_command(const std::string& program);
 Command bugs_command();
 Command image_command();
 Command trace_command(const std::string& program);
+Command trace_record_command(const std::string& program);
 
 }  // namespace nilsim::cli

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cstdio>
 
 #include <CLI/CLI.hpp>
@@ -37,6 +38,20 @@ void add_command(CLI::App& app, const Command& command, const Command*& chosen) 
   app.preparse_callback([&chosen, &command](size_t) { chosen = &command; });
 }
 
+// Returns how many words are left for the parser.
+int hand_over_rest(const Command& top, int count, char** words) {
+  const Command* command = &top;
+  for (int at = 1; at < count; ++at) {
+    if (command->rest && std::string_view(words[at]) == "--") {
+      command->rest->assign(words + at + 1, words + count);
+      return at;
+    }
+    const auto inner = std::ranges::find(command->subcommands, words[at], &Command::name);
+    if (inner != command->subcommands.end()) command = &*inner;
+  }
+  return count;
+}
+
 Exit complain(std::string_view message) {
   fmt::print(stderr, "nilsim: {}\n", workload::printable(message));
   return Exit::kBadInput;
@@ -56,7 +71,7 @@ Exit run(int count, char** words) {
   const Command* chosen = &top;
   add_command(app, top, chosen);
   try {
-    app.parse(count, words);
+    app.parse(hand_over_rest(top, count, words), words);
   } catch (const CLI::Success& success) {
     app.exit(success);
     return Exit::kNothingFound;

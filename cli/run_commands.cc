@@ -21,11 +21,6 @@ constexpr uint64_t kDefaultSeeds = 100;
 constexpr uint64_t kMostThreads = 1024;
 constexpr uint64_t kLongestWorkload = 100'000;
 
-Result<workload::MountChange> parse_mount_options(const std::string& word) {
-  return workload::parse_mount_change(word).map_error(
-      [](const std::string& why) { return Error{EINVAL, why}; });
-}
-
 std::string profile_names() {
   std::string names;
   for (const workload::Profile& each : workload::profiles())

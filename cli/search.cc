@@ -27,6 +27,11 @@ void on_interrupt(int signal) {
 
 }  // namespace
 
+Result<workload::MountChange> parse_mount_options(const std::string& word) {
+  return workload::parse_mount_change(word).map_error(
+      [](const std::string& why) { return Error{EINVAL, why}; });
+}
+
 Result<double> parse_duration(const std::string& word) {
   double count = 0;
   const char* const last = word.data() + word.size();

@@ -3,8 +3,11 @@
 
 #include "cli/command.h"
 #include "scenarios/results.h"
+#include "workloads/mount_change.h"
 
 namespace nilsim::cli {
+
+Result<workload::MountChange> parse_mount_options(const std::string& word);
 
 // In seconds, from "30s", "5m" and the like.
 Result<double> parse_duration(const std::string& word);

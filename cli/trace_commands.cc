@@ -94,7 +94,7 @@ Command trace_command(const std::string& program) {
           "Work with recordings of Linux's writes",
           {},
           {},
-          {trace_show_command(), trace_check_command(program)}};
+          {trace_record_command(program), trace_show_command(), trace_check_command(program)}};
 }
 
 }  // namespace nilsim::cli

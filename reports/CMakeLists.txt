@@ -12,3 +12,7 @@ nilsim_library(image_reports
 target_compile_options(nilsim_image_reports PRIVATE -O0)
 
 nilsim_library(trace_reports SOURCES trace_listing.cc USES nilsim::simdisk PRIVATE nilsim::workloads)
+
+nilsim_library(recording_report SOURCES recording_report.cc PRIVATE nilsim::reports nilsim::model
+  nlohmann_json::nlohmann_json)
+target_compile_options(nilsim_recording_report PRIVATE -O0)

@@ -26,6 +26,6 @@ add_dependencies(nilsim_linux_oracle nilsim-guest-agent nilsim-guest-init)
 
 # A sanitizer's shadow memory does not fit in the guest's address space.
 if(NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
-  nilsim_test(linux_guest SOURCES batch_test.cc recording_test.cc session_test.cc
+  nilsim_test(linux_guest SOURCES batch_test.cc kernel_test.cc recording_test.cc session_test.cc
     USES nilsim::linux_oracle nilsim::engine nilsim::simdisk)
 endif()

@@ -8,6 +8,7 @@
 #include "oracles/linux/kernel_log.h"
 #include "oracles/linux/require_kernel.h"
 #include "oracles/linux/test_guest.h"
+#include "oracles/linux/user_mode_linux.h"
 
 namespace nilsim::guest {
 namespace {

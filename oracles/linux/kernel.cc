@@ -97,7 +97,7 @@ fs::path tree_of(const Kernel& kernel) {
 }
 
 fs::path modules_of(const Kernel& kernel) {
-  const fs::path folder = kernel.image.parent_path();
+  fs::path folder = kernel.image.parent_path();
   const fs::path installed = "lib/modules/" + kernel.release;
   const bool is_user_mode = kernel.kind == Kernel::Kind::kUserMode;
   for (const fs::path& place :

@@ -24,7 +24,7 @@ std::string whole_file(const fs::path& path) {
 // Without the processor's help, KVM interprets a kernel's instructions, and only some of them.
 bool may_have_kvm() {
   const std::string processors = whole_file("/proc/cpuinfo");
-  return !std::getenv("NILSIM_NO_KVM") && ::access("/dev/kvm", R_OK | W_OK) == 0 &&
+  return std::getenv("NILSIM_NO_KVM") == nullptr && ::access("/dev/kvm", R_OK | W_OK) == 0 &&
          (processors.find(" vmx ") != std::string::npos ||
           processors.find(" svm ") != std::string::npos);
 }

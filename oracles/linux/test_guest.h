@@ -1,11 +1,10 @@
 // For tests: one guest for the whole program, and short ways to give it work.
 #pragma once
 
-#include <cstdlib>
 #include <fstream>
 
 #include "engine/fs/mkfs.h"
-#include "oracles/linux/choose_machine.h"
+#include "oracles/linux/require_kernel.h"
 #include "oracles/linux/session.h"
 #include "simdisk/image_file.h"
 #include "simdisk/sim_clock.h"
@@ -17,13 +16,6 @@ template <class T>
 T granted(OrReason<T> value) {
   if (!value) throw std::runtime_error(value.error());
   return std::move(*value);
-}
-
-// NILSIM_TEST_KERNEL takes what --kernel takes.
-inline const Machine& test_machine() {
-  const char* kernel = std::getenv("NILSIM_TEST_KERNEL");
-  static const auto machine = granted(choose_machine(kernel ? kernel : ""));
-  return *machine;
 }
 
 inline Session& shared_session() {

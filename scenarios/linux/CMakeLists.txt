@@ -1,3 +1,5 @@
+nilsim_library(linux_record SOURCES record.cc USES nilsim::images nilsim::linux_oracle)
+
 nilsim_library(linux_checks
   SOURCES crash_recovery.cc large_volume.cc linux_work.cc round_trip.cc same_results.cc verdicts.cc
   USES nilsim::linux_oracle nilsim::scenarios)

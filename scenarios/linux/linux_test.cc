@@ -15,7 +15,7 @@ namespace nilsim::scenario {
 namespace {
 
 using guest::RequireKernel;
-using guest::UserModeLinux;
+using guest::test_machine;
 
 BOOST_TEST_GLOBAL_FIXTURE(RequireKernel);
 
@@ -49,7 +49,7 @@ void expect_only(const std::vector<Disagreement>& disagreements, std::string_vie
 }
 
 RoundTrips make_trips(const std::vector<Specimen>& specimens) {
-  RoundTrips trips = must(check_round_trips(UserModeLinux(), specimens));
+  RoundTrips trips = must(check_round_trips(test_machine(), specimens));
   fmt::print(
       "round trips by block size {}: {} snapshots, {} operations on Linux, {} of our segments "
       "reclaimed, {} of our blocks moved, {} filled, {} partly cleaned, {} crash states "
@@ -99,13 +99,13 @@ BOOST_AUTO_TEST_CASE(AWrongSummaryChecksumSpoilsTheRoundTrip) {
   BlockBuffer summary = BlockBuffer::copy_of(must(specimen.disk->read(offset, 4096)).bytes());
   summary.bytes()[offsetof(format::LogHeader, ss_sumsum)] ^= std::byte{1};
   BOOST_REQUIRE(specimen.disk->write(offset, {&summary.block(), 1}, Durability::kForced));
-  expect_only(must(check_round_trips(UserModeLinux(), {&specimen, 1})).disagreements,
+  expect_only(must(check_round_trips(test_machine(), {&specimen, 1})).disagreements,
               "the tree after Linux wrote and cleaned differs");
 }
 
 BOOST_AUTO_TEST_CASE(LinuxRecoversOurCrashStates) {
   const Recoveries found =
-      must(check_recoveries(UserModeLinux(), for_seeds(sized(8, 60), case_of), sized(2, 3)));
+      must(check_recoveries(test_machine(), for_seeds(sized(8, 60), case_of), sized(2, 3)));
   fmt::print("{} crash states {}: {} rolled forward by Linux, {} snapshots\n", found.states,
              found.states_by_kind, found.rolled_forward, found.snapshots);
   expect_none(found.disagreements);
@@ -118,13 +118,12 @@ BOOST_AUTO_TEST_CASE(LinuxRecoversOurCrashStates) {
 BOOST_AUTO_TEST_CASE(AMissingFlushShowsWhenLinuxRecovers) {
   const Case flawed =
       written_case("create /a\nwrite /a 0 100\nfsync /a\ncreate /b\nsync", Bug::kFsyncWithoutFlush);
-  expect_only(must(check_recoveries(UserModeLinux(), {&flawed, 1}, 20)).disagreements,
-              "durability");
+  expect_only(must(check_recoveries(test_machine(), {&flawed, 1}, 20)).disagreements, "durability");
 }
 
 BOOST_AUTO_TEST_CASE(LinuxAndTheEngineGiveTheSameResults) {
   const Comparisons found =
-      must(check_same_results(UserModeLinux(), for_seeds(sized(12, 200), roomy_case)));
+      must(check_same_results(test_machine(), for_seeds(sized(12, 200), roomy_case)));
   uint64_t operations = 0;
   for (const auto& [kind, count] : found.operations_by_kind) operations += count;
   std::map<std::string, uint64_t> errors;
@@ -149,7 +148,7 @@ BOOST_AUTO_TEST_CASE(AnOverlongArgumentIsRefusedBeforeAnyLookup) {
         std::string(length, 't'), path);
   }
   const Case overlong = written_case(operations);
-  const Comparisons found = must(check_same_results(UserModeLinux(), {&overlong, 1}));
+  const Comparisons found = must(check_same_results(test_machine(), {&overlong, 1}));
   expect_none(found.disagreements);
   BOOST_TEST(found.operations_by_errno.at(ENAMETOOLONG) == 8U);
 }
