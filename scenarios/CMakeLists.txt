@@ -18,10 +18,15 @@ nilsim_library(scenarios
           observation.cc progress.cc queries.cc recoverer.cc replay.cc room.cc run.cc runner.cc search.cc
           setting_names.cc setup.cc
           shrink.cc simpler.cc slow_listing.cc start_image.cc tree_reader.cc
+          linux/bundle.cc linux/bundle_of_run.cc linux/bundle_report.cc
           linux/confirmation.cc linux/driver.cc linux/driver_runner.cc linux/on_driver.cc
   USES nilsim::checker nilsim::engine nilsim::images nilsim::linux_oracle nilsim::model
        nilsim::simdisk nilsim::workloads
   PRIVATE Threads::Threads)
+nilsim_embed(nilsim_scenarios bundle_script.inc linux/bundle_script
+  show-fault.py show_fault/__init__.py show_fault/contents_hash.py show_fault/counters.py
+  show_fault/examine.py show_fault/facts.py show_fault/kernel.py show_fault/repeat.py
+  show_fault/steps.py show_fault/symptom.py show_fault/tree.py show_fault/trial.py)
 
 nilsim_test(scenarios
  

@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "scenarios/linux/bundle_of_run.h"
 #include "scenarios/loss_text.h"
 #include "simdisk/image_file.h"
 #include "workloads/workload_text.h"
@@ -93,6 +94,10 @@ void save(const Investigation& investigation, const std::filesystem::path& direc
     finding.case_path = directory / (name + ".case");
     TRY(failing.result.boot->save_disk(directory / (name + ".img"), failing.result.plan()));
     finding.image_path = directory / (name + ".img");
+    if (const auto& retrial = investigation.retrial; retrial && retrial->testimony.violation) {
+      TRY(write_bundle(*retrial, describe({*retrial->on_driver}), directory / (name + ".linux")));
+      finding.confirmation->bundle_path = directory / (name + ".linux");
+    }
     return {};
   }();
   if (!saved) finding.save_error = saved.error().describe();
