@@ -132,6 +132,13 @@ BOOST_AUTO_TEST_CASE(TheLogWrapsAndKeepsWhatIsLive) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(CleaningCountsNoRoomBelowTheAllocationRange) {
+  // Of 63 segments, only the last 13 are used, and moving the file would need more.
+  const JobResult result = record_steps(
+      "alloc-range 3200K 3600K\ncreate a\nwrite a 0 640K\nsync\nfreeze\nthaw\nclean 64");
+  BOOST_TEST(errors_of(result) == std::vector(7, 0));
+}
+
 BOOST_AUTO_TEST_CASE(AFullVolumeEndsTheJob) {
   std::string workload = "create a\n";
   for (int i = 0; i < 64; ++i)

@@ -46,7 +46,7 @@ inline std::vector<Step> steps_of(std::string_view text) {
 }
 
 inline JobResult run_again(const Job& job) {
-  return granted(shared_session().run(job, std::chrono::minutes(5)));
+  return granted(shared_session().run(job, std::chrono::minutes(2)));
 }
 
 inline JobResult run_on_new_volume(const Job& job) {

@@ -58,6 +58,19 @@ uint64_t Collector::dirty_data_blocks() const {
   return std::max<int64_t>(count, 0);
 }
 
+// When the allocation range is full and there are segments above it, the driver searches those
+// again and again, and never the ones below.
+uint64_t Collector::usable_segments(const Mount& mount, const format::Geometry& geometry) const {
+  const auto [low, high] = range_;
+  if (low == 0 || geometry.segments_in(high) >= geometry.segment_count)
+    return usage_totals(mount).ss_ncleansegs;
+  const uint64_t first =
+      divide_up(low, uint64_t{geometry.blocks_per_segment} * geometry.block_size);
+  const std::vector<nilfs_suinfo> segments = mount.segments();
+  return std::ranges::count(std::span(segments).subspan(std::min(first, segments.size())), 0U,
+                            &nilfs_suinfo::sui_flags);
+}
+
 // The room that a call has beside the changes that are waiting. The driver does not count waiting
 // metadata, and one deletion can touch the entry of every block in use.
 uint64_t Collector::spare_blocks(const Mount& mount, const format::Geometry& geometry) const {
@@ -66,7 +79,7 @@ uint64_t Collector::spare_blocks(const Mount& mount, const format::Geometry& geo
   const uint64_t entries = totals.ss_ndirtysegs * geometry.blocks_per_segment + data;
   const uint64_t waiting = data + data / 16 + kBlocksPerOperation * operations_since_checkpoint_ +
                            entries * geometry.dat_entry_size / geometry.block_size;
-  const uint64_t room = totals.ss_ncleansegs * payload_blocks(geometry);
+  const uint64_t room = usable_segments(mount, geometry) * payload_blocks(geometry);
   return room - std::min(room, waiting);
 }
 

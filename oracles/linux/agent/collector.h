@@ -22,6 +22,9 @@ class Collector {
   // A GC call also writes what the operations since the last checkpoint have changed.
   void note_operation(uint64_t latest_checkpoint);
 
+  // In bytes, as the driver took it. A new mount or a resize goes back to the default.
+  void note_allocation_range(uint64_t low = 0, uint64_t high = UINT64_MAX) { range_ = {low, high}; }
+
   uint64_t calls() const { return calls_; }
 
  private:
@@ -38,10 +41,12 @@ class Collector {
   void clean(const Mount& mount, std::vector<Victim> victims);
   bool win_segments(const Mount& mount, uint64_t wanted);
   uint64_t dirty_data_blocks() const;
+  uint64_t usable_segments(const Mount& mount, const format::Geometry& geometry) const;
   uint64_t spare_blocks(const Mount& mount, const format::Geometry& geometry) const;
 
   std::string device_;
   uint64_t protection_seconds_;
+  std::pair<uint64_t, uint64_t> range_{0, UINT64_MAX};
   uint64_t calls_ = 0;
   uint64_t checkpoint_ = 0;
   uint64_t operations_since_checkpoint_ = 0;

@@ -72,6 +72,7 @@ LinuxTarget::LinuxTarget(std::string device, const Job& job)
 }
 
 void LinuxTarget::mount_volume() {
+  collector_.note_allocation_range();
   files_.emplace(device_, mount_.emplace(device_, text_of(options_), flags_of(options_)));
 }
 
@@ -105,8 +106,13 @@ View LinuxTarget::look(const Look& look) const {
 
 bool LinuxTarget::make_room_for(const workload::Operation& operation) {
   if (is_frozen_ || mount_->is_read_only()) return true;
-  return collector_.make_room(*mount_,
-                              operation.kind == workload::Kind::kWrite ? operation.length : 0);
+  const uint64_t bytes = operation.kind == workload::Kind::kWrite ? operation.length : 0;
+  try {
+    return collector_.make_room(*mount_, bytes);
+  } catch (const std::system_error& error) {
+    if (error.code().value() != ENOSPC) throw;
+    return false;
+  }
 }
 
 Answer LinuxTarget::apply(const workload::Operation& operation) {
@@ -171,10 +177,14 @@ model::Outcome LinuxTarget::perform(const workload::Operation& operation) {
       break;
     case kAllocationRange:
       mount_->request(NILFS_IOCTL_SET_ALLOC_RANGE, std::array{operation.offset, operation.length});
+      collector_.note_allocation_range(operation.offset, operation.length);
       break;
-    case kResize:
+    case kResize: {
+      const uint64_t segments = mount_->segment_count();
       mount_->request(NILFS_IOCTL_RESIZE, operation.length);
+      if (mount_->segment_count() != segments) collector_.note_allocation_range();
       break;
+    }
     case kTrim:
       mount_->request(FITRIM, fstrim_range{operation.offset, operation.length, 0});
       break;

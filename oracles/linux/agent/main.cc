@@ -24,13 +24,27 @@ void hand_over(const std::filesystem::path& path, const T& value) {
   if (!store(path, value)) throw_errno("write for the host");
 }
 
+// The kernel's own list has only the tasks that cannot be interrupted.
+void show_tasks() {
+  std::error_code ignored;
+  for (const std::filesystem::path& task : std::filesystem::directory_iterator("/proc", ignored)) {
+    std::string name;
+    std::getline(std::ifstream(task / "comm"), name);
+    if (task.filename() != "1" && name != "segctord") continue;
+    std::fprintf(stderr, "%s is at:\n", name.c_str());
+    std::ifstream stack(task / "stack");
+    for (std::string line; std::getline(stack, line);) std::fprintf(stderr, "%s\n", line.c_str());
+  }
+  std::ofstream("/proc/sys/kernel/printk") << "8\n";
+  std::ofstream("/proc/sysrq-trigger") << 'w';
+}
+
 // On a thread of its own, since it must answer while a job is stuck.
 void listen_to_host(sem_t* requests) {
   for (char key = 0; key != kShowTasksKey && ::read(STDIN_FILENO, &key, 1) == 1;) {
     if (key == kRunKey) ::sem_post(requests);
   }
-  std::ofstream("/proc/sys/kernel/printk") << "8\n";
-  std::ofstream("/proc/sysrq-trigger") << 'w';
+  show_tasks();
   switch_off();
 }
 
