@@ -76,7 +76,9 @@ Exit run(int count, char** words) {
     app.exit(success);
     return Exit::kNothingFound;
   } catch (const CLI::Error& error) {
-    return complain(fmt::format("{} (--help lists what is accepted)", error.what()));
+    const bool lacks_rest = chosen->rest != nullptr && chosen->rest->empty();
+    return complain(fmt::format("{} ({}--help lists what is accepted)", error.what(),
+                                lacks_rest ? "the command goes after '--'; " : ""));
   }
   if (!chosen->run) {
     fmt::print(stderr, "{}", app.help());

@@ -136,6 +136,7 @@ def test_nothing_outlives_a_kill(record, tmp_path):
 
 @pytest.mark.parametrize("arguments, reason", [
     ([], "give the command to record after '--'"),
+    (["ls", "-l"], "the command goes after '--'"),
     (["--"], "give the command to record after '--'"),
     (["--size", "1K", "--", "true"], "small"),
     (["--image", "absent", "--", "true"], "absent"),

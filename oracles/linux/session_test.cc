@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <csignal>
 #include <thread>
 
 #include <boost/test/unit_test.hpp>
@@ -44,6 +45,7 @@ BOOST_AUTO_TEST_CASE(AHungJobKeepsItsAnswersAndTheNextGetsANewGuest) {
   BOOST_TEST((hung.ending == Ending::kHung));
   BOOST_TEST(errors_of(hung) == (std::vector{0, 0}));
   BOOST_TEST(!hung.kernel_log.empty());
+  BOOST_TEST(hung.console.find("segctord is at:") != std::string::npos);
 
   BOOST_TEST(run_on_new_volume({steps_of("")}).failure == "");
   BOOST_TEST(session.boots() == boots + 1);
@@ -56,6 +58,29 @@ BOOST_AUTO_TEST_CASE(APanicIsADeath) {
   BOOST_TEST((result.ending == Ending::kDied));
   BOOST_TEST(result.answers.size() == 1);
   BOOST_TEST(result.console.find("panic forced after error") != std::string::npos);
+}
+
+BOOST_AUTO_TEST_CASE(EachCommandHasItsOwnEndAndOutput) {
+  const JobResult result = run_on_new_volume(
+      {{Command{.words = {"tee", "file"}, .input = "some text"},
+        Command{{"sh", "-c", "cat file >&2; kill -TERM $$"}}, Command{{"./absent"}}, Look{}}});
+  BOOST_REQUIRE_EQUAL(result.commands.size(), 3);
+  BOOST_TEST(result.commands[0].status == 0);
+  BOOST_TEST(result.commands[0].output == "some text");
+  BOOST_TEST(result.commands[1].signal == SIGTERM);
+  BOOST_TEST(result.commands[1].output == "");
+  BOOST_TEST(result.commands[1].error_output == "some text");
+  BOOST_TEST(result.commands[2].start_failure == "./absent: No such file or directory");
+  BOOST_TEST(std::ranges::count(result.views.at(0).tree, "/file", &model::Entry::path) == 1);
+}
+
+BOOST_AUTO_TEST_CASE(AVolumeLeftMountedCostsAReboot) {
+  granted(shared_session().boot());
+  const uint64_t boots = shared_session().boots();
+  // A frozen volume outlives its last mount.
+  run_on_new_volume({{Command{{"fsfreeze", "--freeze", "."}}}});
+  BOOST_TEST(errors_of(run_on_new_volume({steps_of("create a")})) == std::vector{0});
+  BOOST_TEST(shared_session().boots() == boots + 1);
 }
 
 BOOST_AUTO_TEST_CASE(AMountATreeAndASnapshotFailApart) {
