@@ -37,7 +37,7 @@ Result<Tree> mount_alone(BlockDevice& device, CheckpointNumber snapshot) {
 }  // namespace
 
 Result<Observation> observe(BlockDevice& device, checker::Cache* cache,
-                            const model::TimeSpans& times) {
+                            const model::TimeSpans& times, ReadingBudget budget) {
   const Volume volume = TRY(Volume::mount(device, kStopped, {.read_only = true}));
   CheckpointReader reader(&times);
   Observation observation{reader.digest(volume.tree()), TRY(volume.status()).segments};
@@ -52,7 +52,9 @@ Result<Observation> observe(BlockDevice& device, checker::Cache* cache,
   for (size_t i = 0; i < listed.size(); ++i) {
     ObservedCheckpoint& each =
         observation.checkpoints[i % 2 == 0 ? i / 2 : listed.size() - 1 - i / 2];
-    if (!each.info.is_snapshot && reader.entries_read() >= kCheckpointEntryBudget) continue;
+    const bool is_spent =
+        reader.entries_read() >= budget.entries || reader.bytes_read() >= budget.data_bytes;
+    if (is_spent && !each.info.is_snapshot) continue;
     const CheckpointNumber number = each.info.number;
     const Result<Tree> tree = raw(number) == newest_snapshot ? mount_alone(device, number)
                                                              : volume.open_checkpoint(number);

@@ -23,11 +23,14 @@ struct Observation {
 };
 
 // Every snapshot is read. Other checkpoints are read, from both ends of the list inwards, until
-// this many entries have been seen, which only a large starting image reaches.
-constexpr uint64_t kCheckpointEntryBudget = 50'000;
+// so much has been seen. Only a large starting image reaches the default.
+struct ReadingBudget {
+  uint64_t entries = 50'000;
+  uint64_t data_bytes = UINT64_MAX;
+};
 
 // Mounts the disk read-only and reads all of it.
 Result<Observation> observe(BlockDevice& device, checker::Cache* cache = nullptr,
-                            const model::TimeSpans& times = {});
+                            const model::TimeSpans& times = {}, ReadingBudget budget = {});
 
 }  // namespace nilsim::scenario

@@ -67,6 +67,7 @@ Result<> CheckpointReader::hash_file(const Tree& tree, InodeNumber file, Entry& 
   if (share_by_key_.empty()) share_by_key_.reserve(128);
   const auto read = [&](const Tree::BlockPlace& place, const Block& block) {
     const uint64_t before = entry.contents;
+    bytes_read_ += place.length;
     add_block(entry, place, block);
     share_by_key_[place.key] = {place, entry.contents - before};
   };

@@ -27,6 +27,7 @@ class CheckpointReader {
 
   Result<uint64_t> digest(const Tree& tree);
   uint64_t entries_read() const { return entries_read_; }
+  uint64_t bytes_read() const { return bytes_read_; }
 
   // Of the last tree that was new to it.
   const TreeSize& size() const { return size_; }
@@ -39,6 +40,7 @@ class CheckpointReader {
   // What each block adds to the hash of its file.
   boost::unordered_flat_map<uint64_t, std::pair<Tree::BlockPlace, uint64_t>> share_by_key_;
   uint64_t entries_read_ = 0;
+  uint64_t bytes_read_ = 0;
   TreeSize size_;
 
   struct HashKey {
