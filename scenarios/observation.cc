@@ -14,9 +14,12 @@ constexpr uint64_t kLargestScrubbedVolume = uint64_t{32} << 20U;
 
 const simdisk::SimClock kStopped;
 
-Result<std::vector<std::string>> structure_errors(BlockDevice& device, checker::Cache* cache) {
-  const checker::Report report = TRY(checker::check(
-      device, {.scrub = device.size_bytes() <= kLargestScrubbedVolume, .cache = cache}));
+Result<std::vector<std::string>> structure_errors(BlockDevice& device, checker::Cache* cache,
+                                                  bool trusts_clean_cursor) {
+  const checker::Report report =
+      TRY(checker::check(device, {.scrub = device.size_bytes() <= kLargestScrubbedVolume,
+                                  .cache = cache,
+                                  .trusts_clean_cursor = trusts_clean_cursor}));
   std::vector<std::string> lines;
   for (const checker::Finding& each : report.findings) {
     if (each.severity != checker::Severity::kError) continue;
@@ -60,7 +63,7 @@ Result<Observation> observe(BlockDevice& device, checker::Cache* cache,
                                                              : volume.open_checkpoint(number);
     each.digest = tree.and_then([&](const Tree& opened) { return reader.digest(opened); });
   }
-  observation.structure_errors = TRY(structure_errors(device, cache));
+  observation.structure_errors = TRY(structure_errors(device, cache, budget.trusts_clean_cursor));
   return observation;
 }
 

@@ -27,6 +27,8 @@ struct Observation {
 struct ReadingBudget {
   uint64_t entries = 50'000;
   uint64_t data_bytes = UINT64_MAX;
+
+  bool trusts_clean_cursor = false;  // as in checker::Options
 };
 
 // Mounts the disk read-only and reads all of it.

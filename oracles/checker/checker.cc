@@ -29,11 +29,12 @@ void note_cleaner_bound(const format::SuperRoot& root, const SegmentTable& segme
   }
 }
 
-void check_volume(Disk& disk, const Superblocks& superblocks, bool scrub, LogCache* cache,
-                  Findings& findings) {
+void check_volume(Disk& disk, const Superblocks& superblocks, const Options& options,
+                  LogCache* cache, Findings& findings) {
   const format::Geometry& geometry = disk.geometry();
   LogReader logs(disk, cache);
-  const std::optional<ChainEnd> latest = find_latest_super_root(logs, superblocks, findings);
+  const std::optional<ChainEnd> latest =
+      find_latest_super_root(logs, superblocks, options.trusts_clean_cursor, findings);
   if (!latest) return;
   findings.report().latest_checkpoint = raw(latest->checkpoint);
   const BlockNumber root_block = latest->super_root_block();
@@ -54,7 +55,7 @@ void check_volume(Disk& disk, const Superblocks& superblocks, bool scrub, LogCac
   note_free_count(superblocks, segments, findings);
   note_cleaner_bound(*root, segments, {.block = root_block}, findings);
 
-  Summaries summaries(logs, dat, findings, scrub);
+  Summaries summaries(logs, dat, findings, options.scrub);
   summaries.check_logs(segments.written, *latest);
 
   const std::vector<ListedCheckpoint> checkpoints = check_cpfile(
@@ -88,7 +89,7 @@ Result<Report> check(BlockDevice& device, const Options& options) {
     findings.report().was_clean = superblocks->current.is_clean();
     Disk disk(device, superblocks->geometry);
     LogCache* cache = options.cache ? options.cache->logs_.get() : nullptr;
-    check_volume(disk, *superblocks, options.scrub, cache, findings);
+    check_volume(disk, *superblocks, options, cache, findings);
     if (disk.failure()) return Failure(*disk.failure());
   }
   return std::move(findings).finish();

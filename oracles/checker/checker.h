@@ -15,6 +15,10 @@ class LogCache;
 struct Options {
   bool scrub = false;  // also verify the checksum of every log in use, which reads all of them
   Cache* cache = nullptr;
+
+  // Leaves out superblock-stale-cursor, for a caller who knows that no checkpoint follows the
+  // cursor of a clean volume. Whatever lies behind that checkpoint is then not read.
+  bool trusts_clean_cursor = false;
 };
 
 // Fails only if the device holds no NILFS2 volume (EINVAL) or a read fails; damage is findings.

@@ -49,10 +49,11 @@ ChainEnd follow(LogReader& logs, ChainEnd latest) {
 }  // namespace
 
 std::optional<ChainEnd> find_latest_super_root(LogReader& logs, const Superblocks& superblocks,
-                                               Findings& findings) {
+                                               bool trusts_clean_cursor, Findings& findings) {
   const SuperblockCopy& current = superblocks.current;
   const Result<ChainEnd> cursor = read_cursor(logs, current.fields);
   if (cursor && logs.is_intact()) {
+    if (current.is_clean() && trusts_clean_cursor) return *cursor;
     ChainEnd latest = follow(logs, *cursor);
     if (!current.is_clean()) return latest;
     if (latest.checkpoint != cursor->checkpoint) {

@@ -15,6 +15,6 @@ struct ChainEnd {
 };
 
 std::optional<ChainEnd> find_latest_super_root(LogReader& logs, const Superblocks& superblocks,
-                                               Findings& findings);
+                                               bool trusts_clean_cursor, Findings& findings);
 
 }  // namespace nilsim::checker
