@@ -20,7 +20,7 @@ if(NILSIM_TESTS)
   # The tests' time limits only catch hangs, so they stretch for debug and sanitizer builds.
   set(slowdown $<IF:$<CONFIG:Release>,1,30>)
   # Debian's pytest belongs to this interpreter, which may not be the first on PATH.
-  foreach(suite IN ITEMS bugs image image_files image_input run search)
+  foreach(suite IN ITEMS bugs image image_files image_input run search trace)
     add_test(NAME cli_${suite} COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
                                        ${CMAKE_CURRENT_SOURCE_DIR}/${suite}_test.py)
     set_tests_properties(cli_${suite} PROPERTIES

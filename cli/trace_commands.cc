@@ -1,6 +1,7 @@
 // nilsim trace: recordings of dm-log-writes.
 #include "cli/trace_commands.h"
 
+#include "cli/linux_arguments.h"
 #include "cli/search.h"
 #include "reports/trace_listing.h"
 #include "scenarios/traces/trace_check.h"
@@ -55,26 +56,28 @@ Command trace_check_command(const std::string& program) {
   const auto arguments = std::make_shared<TraceCheckArguments>();
   traces::TraceCheckOptions& options = arguments->options;
   return {
-      "check",
-      "Crash a recording in every way the disk may, and check what Linux would recover",
-      {required("BASE", "The disk as it was before the recording", arguments->base),
-       required("LOG", "A dm-log-writes log", arguments->log),
-       value("--faults", "a,b", "Some of crash, reorder and tear (all)", options.search.faults,
-             traces::parse_trace_faults),
-       value("--seed", "N", "Chooses the sampled crash states (1)", options.search.seed, number()),
-       value("--time", "30s", "Take no new crash state after this long", options.seconds,
-             parse_duration),
-       value("--check-command", "CMD",
-             "Your own check: the shell runs it in each distinct recovered tree, with "
-             "$NILSIM_MARK, $NILSIM_FIRST_MARK, $NILSIM_TREE and $NILSIM_HOST_DIR",
-             arguments->check_command, any_word),
-       value("--check-timeout", "60s", "How long one run of it may take", arguments->check_seconds,
-             parse_duration),
-       value("--known", "FILE", "Kinds of finding that do not fail the command", options.known,
-             any_word),
-       flag("--no-reuse", "Read every crash state in full", arguments->no_reuse),
-       value("--out", "DIR", "Where findings are saved (nilsim-out)", options.out, any_word),
-       json_flag(arguments->as_json)},
+      "check", "Crash a recording in every way the disk may, and check what Linux would recover",
+      with_linux_options(
+          {required("BASE", "The disk as it was before the recording", arguments->base),
+           required("LOG", "A dm-log-writes log", arguments->log),
+           value("--faults", "a,b", "Some of crash, reorder and tear (all)", options.search.faults,
+                 traces::parse_trace_faults),
+           value("--seed", "N", "Chooses the sampled crash states (1)", options.search.seed,
+                 number()),
+           value("--time", "30s", "Take no new crash state after this long", options.seconds,
+                 parse_duration),
+           value("--check-command", "CMD",
+                 "Your own check: the shell runs it in each distinct recovered tree, with "
+                 "$NILSIM_MARK, $NILSIM_FIRST_MARK, $NILSIM_TREE and $NILSIM_HOST_DIR",
+                 arguments->check_command, any_word),
+           value("--check-timeout", "60s", "How long one run of it may take",
+                 arguments->check_seconds, parse_duration),
+           value("--known", "FILE", "Kinds of finding that do not fail the command", options.known,
+                 any_word),
+           flag("--no-reuse", "Read every crash state in full", arguments->no_reuse),
+           value("--out", "DIR", "Where findings are saved (nilsim-out)", options.out, any_word),
+           json_flag(arguments->as_json)},
+          options.guest),
       [arguments, program] { return run_trace_check(*arguments, program); }};
 }
 
@@ -82,9 +85,13 @@ Command trace_check_command(const std::string& program) {
 
 Result<Exit> replay_trace_case(const std::string& path, const scenario::ReplayOptions& options,
                                bool as_json, const std::string& program) {
-  if (options.bug) return fail(EINVAL, "--bug is for the engine; this case is of a recording");
+  if (options.bug || options.protocol)
+    return fail(EINVAL, "--bug and --protocol are for the engine; this case is of a recording");
+  const bool confirms = options.target == scenario::Target::kLinux && options.guest.confirms;
   const auto replay = [&](const OnProgress& on_progress) {
-    return traces::replay_trace(path, {options.image, options.out, on_progress});
+    return traces::replay_trace(
+        path, {options.image, options.out, confirms ? std::optional(options.guest) : std::nullopt,
+               on_progress});
   };
   return watch(replay, as_json, program);
 }

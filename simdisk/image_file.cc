@@ -101,6 +101,12 @@ Result<> ImageFile::flush() {
   return ::fdatasync(descriptor_) == 0 ? Result<>() : failure("flush", errno);
 }
 
+uint64_t ImageFile::next_data(uint64_t offset) const {
+  const off_t found = ::lseek(descriptor_, static_cast<off_t>(offset), SEEK_DATA);
+  if (found >= 0) return found;
+  return errno == ENXIO ? std::max(offset, size_bytes_) : offset;
+}
+
 Result<> ImageFile::discard(uint64_t offset, uint64_t length) {
   const int status = ::fallocate(descriptor_, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE,
                                  static_cast<off_t>(offset), static_cast<off_t>(length));
@@ -109,11 +115,15 @@ Result<> ImageFile::discard(uint64_t offset, uint64_t length) {
 
 Result<> save_image(BlockDevice& device, const std::filesystem::path& path) {
   constexpr uint64_t kStep = 4096;
+  const auto* const sparse = dynamic_cast<const SparseDevice*>(&device);
   return ImageFile::create(path, device.size_bytes(), [&](ImageFile& file) -> Result<> {
     for (uint64_t offset = 0; offset < device.size_bytes(); offset += kStep) {
       const Block block = TRY(device.read(offset, std::min(kStep, device.size_bytes() - offset)));
-      if (is_all_zero(block.bytes())) continue;
-      TRY(file.write(offset, std::span(&block, 1), Durability::kVolatile));
+      if (!is_all_zero(block.bytes())) {
+        TRY(file.write(offset, std::span(&block, 1), Durability::kVolatile));
+      } else if (sparse) {
+        offset = sparse->next_data(offset + kStep) / kStep * kStep - kStep;
+      }
     }
     return {};
   });

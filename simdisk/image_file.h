@@ -7,8 +7,15 @@
 
 namespace nilsim::simdisk {
 
+// A device that knows where it holds nothing.
+class SparseDevice : public BlockDevice {
+ public:
+  // All bytes from `offset` up to the result are zero.
+  virtual uint64_t next_data(uint64_t offset) const = 0;
+};
+
 // A raw image file or a block device. Errors name the path. Several threads may read at once.
-class ImageFile final : public BlockDevice {
+class ImageFile final : public SparseDevice {
  public:
   enum class Access { kReadOnly, kReadWrite };
 
@@ -26,6 +33,7 @@ class ImageFile final : public BlockDevice {
   Result<Block> read(uint64_t offset, size_t length) override;
   Result<> write(uint64_t offset, std::span<const Block> blocks, Durability durability) override;
   Result<> flush() override;
+  uint64_t next_data(uint64_t offset) const override;
 
   // Punches a hole, where the file system can.
   Result<> discard(uint64_t offset, uint64_t length) override;
@@ -41,7 +49,7 @@ class ImageFile final : public BlockDevice {
   uint64_t size_bytes_ = 0;
 };
 
-// Copies a device to a sparse raw image.
+// Copies a device to a sparse raw image. The holes of a SparseDevice are not read.
 Result<> save_image(BlockDevice& device, const std::filesystem::path& path);
 
 // The file takes the place of `path` only once it is whole.

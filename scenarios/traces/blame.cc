@@ -11,6 +11,7 @@ using simdisk::CrashPlan;
 using simdisk::Loss;
 
 constexpr size_t kMostShrinkAttempts = 2000;
+constexpr size_t kFinestTearParts = 32;
 
 CrashPlan cut_at(CrashPlan plan, size_t moment) {
   plan.moment = moment;
@@ -75,8 +76,8 @@ class PlanShrinker {
     plan.losses[index].garbage_sector.reset();
     TRY(attempt(plan));
     const size_t sectors = best_.losses[index].kept_sectors.size();
-    for (size_t run = sectors / 2; run > 0; run /= 2) {
-      for (size_t at = 0; at < sectors && attempts_ < kMostShrinkAttempts; at += run) {
+    for (size_t run = sectors / 2; run > sectors / (2 * kFinestTearParts); run /= 2) {
+      for (size_t at = 0; at < sectors; at += run) {
         plan = best_;
         std::fill_n(plan.losses[index].kept_sectors.begin() + static_cast<ptrdiff_t>(at),
                     std::min(run, sectors - at), true);
@@ -103,6 +104,9 @@ Result<std::string> kind_of(IntervalJudge& judge, const CrashPlan& plan,
 
 Result<Blame> blame(IntervalJudge& judge, const CrashPlan& plan) {
   std::vector<CrashPlan> suspects = scenario::plainer_crashes(judge.trace(), plan);
+  // A tear may have kept all of its write that matters.
+  if (!plan.losses.empty() && plan.losses.back().event == plan.moment)
+    suspects.insert(suspects.begin() + 1, {plan.moment + 1});
   suspects.push_back(plan);
   for (const CrashPlan& suspect : suspects) {
     if (const auto& violation = TRY(judge.judge(suspect))->violation)

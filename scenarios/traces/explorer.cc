@@ -31,7 +31,9 @@ Result<bool> Explorer::run() {
     if (counted_.size() > kRememberedStates) counted_ = {durable_fingerprint_};
     const simdisk::Trace& trace = *TRY(recording_.load());
     digest_ = hash_pair(digest_, trace.digest());
-    IntervalJudge judge(recording_.disk(), trace, observer_);
+    simdisk::Overlay before(recording_.disk(), trace.unit_bytes);
+    if (options_.reuse) TRY(shortcut_.lay_over(before, interval));
+    IntervalJudge judge(before, trace, observer_);
     TRY(explore(judge));
     TRY(recording_.disk().health());
     if (is_going_) totals_.operations = interval.end_entry;

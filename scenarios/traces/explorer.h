@@ -1,6 +1,7 @@
 // Goes through a recording's crash states, and keeps the plainest finding of each kind.
 #pragma once
 
+#include "scenarios/traces/chain_shortcut.h"
 #include "scenarios/traces/interval_judge.h"
 #include "scenarios/traces/sightings.h"
 #include "scenarios/traces/trace_finding.h"
@@ -48,6 +49,7 @@ class Explorer {
   ExploreOptions options_;
   Limits limits_;
   Observer observer_;
+  ChainShortcut shortcut_;
   Sightings sightings_;
   bool is_going_ = true;
 

@@ -71,6 +71,16 @@ Result<model::Violation> IntervalJudge::explain(const CrashPlan& plan) {
   return with_differences(violation, model::compare(std::move(expected), TRY(list(plan))));
 }
 
+Result<InOrderHistory::Verdict> IntervalJudge::judge_other(const CrashPlan& plan,
+                                                           scenario::Observation seen) {
+  TRY(judge(plan));
+  CrashState state = TRY(states_.build(plan));
+  // Only our own recovery tells which checkpoints were on the crashed disk.
+  Recovered recovered = observer_.recover(state.disk, states_.durable()).value_or(Recovered{});
+  recovered.seen = std::make_shared<const scenario::Observation>(std::move(seen));
+  return history_.judge(recovered);
+}
+
 Result<> IntervalJudge::finish() {
   CrashState last = TRY(states_.build({trace_.events.size()}));
   observer_.move_on(last.disk, states_.durable());

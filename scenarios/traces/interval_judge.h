@@ -37,6 +37,10 @@ class IntervalJudge {
   Result<> with_volume(const simdisk::CrashPlan& plan,
                        const std::function<Result<>(const Volume&)>& look);
 
+  // Judges what someone else, such as the driver, recovered from the plan's disk.
+  Result<InOrderHistory::Verdict> judge_other(const simdisk::CrashPlan& plan,
+                                              scenario::Observation seen);
+
   // Readies the observer for the next interval.
   Result<> finish();
 

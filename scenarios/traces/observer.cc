@@ -3,42 +3,19 @@
 #include <algorithm>
 
 #include "scenarios/checks.h"
+#include "scenarios/traces/watched_disk.h"
 
 namespace nilsim::traces {
 namespace {
 
 using simdisk::Overlay;
 
+// A long recording has thousands of checkpoints, and each new one is a new reading of them.
+constexpr uint64_t kCheckpointEntries = 2000;
+constexpr uint64_t kCheckpointBytes = uint64_t{16} << 20U;
+
 constexpr size_t kKeptMemos = 8;
 constexpr size_t kCheckerCacheBytes = size_t{32} << 20U;
-
-// Notes which units are read through it.
-class WatchedDisk final : public BlockDevice {
- public:
-  WatchedDisk(Overlay& disk, boost::unordered_flat_set<uint64_t>& units)
-      : disk_(disk), units_(units) {}
-
-  uint64_t size_bytes() const override { return disk_.size_bytes(); }
-
-  Result<Block> read(uint64_t offset, size_t length) override {
-    Result<Block> block = disk_.read(offset, length);
-    for (uint64_t unit = offset >> disk_.unit_shift();
-         block && unit * disk_.unit_bytes() < offset + length; ++unit)
-      units_.insert(unit);
-    return block;
-  }
-
-  Result<> write(uint64_t /*offset*/, std::span<const Block> /*blocks*/,
-                 Durability /*durability*/) override {
-    return fail(EROFS, "a read-only mount wrote to its disk");
-  }
-
-  Result<> flush() override { return {}; }
-
- private:
-  Overlay& disk_;
-  boost::unordered_flat_set<uint64_t>& units_;
-};
 
 std::vector<uint64_t> units_above(const Overlay& disk, const Overlay& durable) {
   std::vector<uint64_t> units;
@@ -69,18 +46,25 @@ bool Observer::Memo::holds_for(Overlay& disk, std::span<const uint64_t> above,
 }
 
 Result<std::shared_ptr<const scenario::Observation>> Observer::observe(Overlay& disk,
-                                                                       Overlay& durable) {
+                                                                       Overlay& durable,
+                                                                       bool trusts_cursor) {
   const std::vector<uint64_t> above = units_above(disk, durable);
-  const auto known = std::ranges::find_if(
-      memos_, [&](const Memo& each) { return each.holds_for(disk, above, durable); });
+  const auto known = std::ranges::find_if(memos_, [&](const Memo& each) {
+    return each.trusts_cursor == trusts_cursor && each.holds_for(disk, above, durable);
+  });
   if (known != memos_.end()) {
     memos_.splice(memos_.begin(), memos_, known);
     return known->seen;
   }
-  Memo memo{{}, {}, disk.unit_bytes(), {}};
-  WatchedDisk watched(disk, memo.units);
+  Memo memo{{}, {}, disk.unit_bytes(), trusts_cursor, {}};
+  WatchedDisk watched(disk, [&](uint64_t offset, size_t length) {
+    for (uint64_t unit = offset >> disk.unit_shift(); unit * disk.unit_bytes() < offset + length;
+         ++unit)
+      memo.units.insert(unit);
+  });
   memo.seen = std::make_shared<const scenario::Observation>(
-      TRY(scenario::observe(watched, checked_logs_ ? &*checked_logs_ : nullptr)));
+      TRY(scenario::observe(watched, checked_logs_ ? &*checked_logs_ : nullptr, {},
+                            {kCheckpointEntries, kCheckpointBytes, trusts_cursor})));
   if (!checked_logs_) return memo.seen;
   for (const uint64_t unit : above) {
     if (memo.units.contains(unit)) memo.contents.emplace(unit, TRY(disk.unit(unit)));
@@ -98,7 +82,11 @@ Result<Recovered> Observer::recover(Overlay& crashed, Overlay& durable) {
     Overlay disk = Overlay::on(crashed);
     Volume volume = TRY(mount(disk));
     TRY(volume.unmount());
-    return Recovered{volume.recovery(), TRY(observe(disk, durable))};
+    // Recovery has then just found that no checkpoint follows, and written none. If the checker
+    // looked again, it would read the torn log in which nearly all states differ.
+    const RecoveryReport& report = volume.recovery();
+    const bool trusts_cursor = checked_logs_ && !report.was_clean && report.salvaged_blocks == 0;
+    return Recovered{report, TRY(observe(disk, durable, trusts_cursor))};
   } catch (const std::logic_error& error) {
     return fail(EIO, std::string(scenario::kInternalCheckFailed) + ": " + error.what());
   }

@@ -40,6 +40,7 @@ class Observer {
     boost::unordered_flat_set<uint64_t> units;
     boost::unordered_flat_map<uint64_t, Block> contents;
     size_t unit_bytes = 0;
+    bool trusts_cursor = false;
     std::shared_ptr<const scenario::Observation> seen;
 
     bool holds_for(simdisk::Overlay& disk, std::span<const uint64_t> above,
@@ -47,7 +48,8 @@ class Observer {
   };
 
   Result<std::shared_ptr<const scenario::Observation>> observe(simdisk::Overlay& disk,
-                                                               simdisk::Overlay& durable);
+                                                               simdisk::Overlay& durable,
+                                                               bool trusts_cursor);
 
   simdisk::SimClock clock_;
   std::optional<checker::Cache> checked_logs_;  // only with reuse

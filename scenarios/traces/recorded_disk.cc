@@ -36,6 +36,16 @@ Result<> RecordedDisk::write(uint64_t /*offset*/, std::span<const Block> /*block
   return fail(EROFS, "a recording is never written to");
 }
 
+uint64_t RecordedDisk::next_data(uint64_t offset) const {
+  auto next = extents_.upper_bound(offset);
+  if (next != extents_.begin() && std::prev(next)->second.end > offset) --next;
+  // A discard of the whole device, which mkfs sends, is a hole too.
+  for (; next != extents_.end() && next->first <= offset && !next->second.log_offset; ++next)
+    offset = next->second.end;
+  const uint64_t in_base = base_.next_data(offset);
+  return next == extents_.end() ? in_base : std::min(in_base, std::max(offset, next->first));
+}
+
 Result<Block> RecordedDisk::assemble(uint64_t offset, size_t length) {
   const uint64_t end = offset + length;
   auto next = extents_.upper_bound(offset);

@@ -8,15 +8,16 @@ namespace nilsim::traces {
 
 // A base image with some of a log's entries on top. It keeps only where each range's bytes lie in
 // the log, and a cache of fixed size, so its memory does not grow with what was written.
-class RecordedDisk final : public BlockDevice {
+class RecordedDisk final : public simdisk::SparseDevice {
  public:
   // Both must outlive this.
-  RecordedDisk(BlockDevice& base, simdisk::WriteLog& log) : base_(base), log_(log) {}
+  RecordedDisk(SparseDevice& base, simdisk::WriteLog& log) : base_(base), log_(log) {}
 
   uint64_t size_bytes() const override { return base_.size_bytes(); }
   Result<Block> read(uint64_t offset, size_t length) override;
   Result<> write(uint64_t offset, std::span<const Block> blocks, Durability durability) override;
   Result<> flush() override { return {}; }
+  uint64_t next_data(uint64_t offset) const override;
 
   // The entry must fit the disk. Its payload need not have been read.
   void apply(const simdisk::LogEntry& entry);
@@ -39,7 +40,7 @@ class RecordedDisk final : public BlockDevice {
   void split_at(uint64_t offset);
   void forget(uint64_t offset, uint64_t length);
 
-  BlockDevice& base_;
+  SparseDevice& base_;
   simdisk::WriteLog& log_;
   std::map<uint64_t, Extent> extents_;  // by start; none overlap
   Cache recent_;

@@ -38,7 +38,7 @@ Result<RecoveryReport> try_mount(BlockDevice& disk) {
 
 class Surveyor {
  public:
-  Surveyor(BlockDevice& base, const std::string& base_name, simdisk::WriteLog& log)
+  Surveyor(simdisk::ImageFile& base, const std::string& base_name, simdisk::WriteLog& log)
       : base_(base), base_name_(base_name), log_(log), disk_(base, log) {}
 
   Result<Survey> run() && {
@@ -172,7 +172,7 @@ class Surveyor {
     is_forming_ = false;
   }
 
-  BlockDevice& base_;
+  simdisk::ImageFile& base_;
   const std::string& base_name_;
   simdisk::WriteLog& log_;
   RecordedDisk disk_;
@@ -184,7 +184,8 @@ class Surveyor {
 
 }  // namespace
 
-Result<Survey> survey(BlockDevice& base, const std::string& base_name, simdisk::WriteLog& log) {
+Result<Survey> survey(simdisk::ImageFile& base, const std::string& base_name,
+                      simdisk::WriteLog& log) {
   log.rewind();
   return Surveyor(base, base_name, log).run();
 }

@@ -25,6 +25,7 @@ struct Survey {
 };
 
 // Fails if the log is damaged, or the base is not the disk on which it was recorded.
-Result<Survey> survey(BlockDevice& base, const std::string& base_name, simdisk::WriteLog& log);
+Result<Survey> survey(simdisk::ImageFile& base, const std::string& base_name,
+                      simdisk::WriteLog& log);
 
 }  // namespace nilsim::traces

@@ -26,6 +26,7 @@ Result<CampaignResult> check_trace(const TraceCheckOptions& options) {
                                             ? TRY(scenario::KnownFindings::read(*options.known))
                                             : scenario::KnownFindings();
   const std::unique_ptr<Recording> recording = TRY(Recording::open(options.files));
+  const std::unique_ptr<scenario::Driver> driver = TRY(scenario::Driver::open(options.guest));
 
   CampaignResult result;
   std::optional<Explorer> explorer;
@@ -46,13 +47,23 @@ Result<CampaignResult> check_trace(const TraceCheckOptions& options) {
   }
   if (options.search.check)
     result.notes.push_back(fmt::format("trees given to the check: {}", explorer->checked_trees()));
-  for (TraceFinding found : explorer->findings()) {
+  std::vector<TraceFinding> findings = explorer->findings();
+  explorer.reset();
+  for (TraceFinding& found : findings) {
     found.recorded.files = options.files;
     found.recorded.recording_digest = recording->survey().digest;
     found.finding.workload_file = options.files.log;
     found.finding.crash = TRY(describe_crash(found.recorded));
     found.finding.is_known = known.covers(found.finding.kind);
-    save(*recording, options.out, found);
+    const bool confirms = options.guest.confirms && !found.finding.is_known &&
+                          (!options.on_progress || options.on_progress(result));
+    TRY(revisit(*recording, found.recorded.crash, [&](const CrashScene& scene) -> Result<> {
+      if (confirms)
+        found.finding.confirmation =
+            TRY(confirm(*driver, scene, found.finding.violation)).confirmation;
+      save(scene, options.out, found);
+      return {};
+    }));
     result.findings.push_back(std::move(found.finding));
   }
   result.seconds = stopwatch.seconds();

@@ -16,6 +16,9 @@ struct TraceCheckOptions {
   // A file of the kinds that do not count as new.
   std::optional<std::filesystem::path> known{};
 
+  // New findings are replayed on the driver, where it can boot.
+  scenario::LinuxOptions guest{};
+
   // Called now and then. Returning false ends the search early.
   std::function<bool(const scenario::CampaignResult&)> on_progress{};
 };
@@ -31,6 +34,9 @@ struct TraceReplayOptions {
 
   // If set, a finding's case and crashed disk are written there.
   std::optional<std::filesystem::path> out{};
+
+  // If set, the driver recovers the crashed disk too, and must be able to boot.
+  std::optional<scenario::LinuxOptions> guest{};
 
   // Called while the case's check command runs. Returning false ends it.
   std::function<bool(const scenario::CampaignResult&)> on_progress{};

@@ -1,7 +1,8 @@
 // Turns a failing crash of a recording into what a user is shown and given.
 #pragma once
 
-#include "scenarios/results.h"
+#include "scenarios/linux/confirmation.h"
+#include "scenarios/traces/interval_judge.h"
 #include "scenarios/traces/trace_case.h"
 
 namespace nilsim::traces {
@@ -14,8 +15,24 @@ struct TraceFinding {
 // Says where in the log the crash is, by entries and marks, and what it loses.
 Result<std::vector<std::string>> describe_crash(const TraceCase& recorded);
 
+// One crash of a recording, built again from the log.
+struct CrashScene {
+  IntervalJudge& judge;
+  const simdisk::CrashPlan& plan;
+  BlockDevice& crashed;
+};
+
+// Calls `visit` with it. Fails if the recording has no such crash.
+Result<> revisit(Recording& recording, const LogCrash& crash,
+                 const std::function<Result<>(const CrashScene&)>& visit);
+
+// Has the real driver recover the crashed disk. A finding of the user's check is confirmed if the
+// driver recovers the tree that the check was given.
+Result<scenario::Testimony> confirm(scenario::Driver& driver, const CrashScene& scene,
+                                    const std::optional<model::Violation>& violation);
+
 // Writes the case and the crashed disk in `directory`, which it makes if need be. A finding is
 // worth more than its files, so an error is noted in it rather than returned.
-void save(Recording& recording, const std::filesystem::path& directory, TraceFinding& found);
+void save(const CrashScene& scene, const std::filesystem::path& directory, TraceFinding& found);
 
 }  // namespace nilsim::traces
