@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 from pathlib import Path
 from typing import Iterator
 
@@ -9,7 +10,7 @@ from .counters import disagreements
 from .facts import Facts, escape
 from .kernel import Mount, loop_device
 from .symptom import check_symptom
-from .tree import END_BYTES, Tree, has_unread_middle, read_tree
+from .tree import END_BYTES, KIB, Tree, chunks_of, has_unread_middle, opened_file, read_tree, sample
 from .trial import Trial
 
 # Of the plain checkpoints, where no particular one is suspected.
@@ -76,18 +77,44 @@ def read_checkpoints(trial: Trial, facts: Facts, volume: Mount) -> dict[int, Tre
     return trees
 
 
-def compare_checkpoint(trial: Trial, number: int, tree: Tree, control: Path) -> None:
+def show_first_difference(trial: Trial, path: bytes, volume: Mount, control: Mount) -> None:
+    with opened_file(volume.root, path) as file, opened_file(control.root, path) as right:
+        for pair in itertools.zip_longest(chunks_of(file), chunks_of(right)):
+            if pair[0] != pair[1]:
+                offset = KIB * min(chunk[0] for chunk in pair if chunk)
+                trial.note(f"{escape(path)} first differs from the control's in the KiB at "
+                           f"{offset}: {sample(file, offset)}, not {sample(right, offset)}")
+                return
+
+
+def compare_files(trial: Trial, paths: list[bytes], volume: Mount, control: Mount) -> None:
+    for path in paths:
+        try:
+            show_first_difference(trial, path, volume, control)
+        except OSError as error:
+            trial.note(f"{escape(path)} cannot be compared with the control's: {error.strerror}")
+
+
+def compare_checkpoint(trial: Trial, number: int, tree: Tree, control: Mount) -> None:
     """A checkpoint never changes, so the control has it as it was made."""
-    with loop_device(trial.copy(control)) as device, \
-            contextlib.closing(Mount(device, trial.scratch)) as volume:
-        if number not in volume.checkpoints():
-            trial.note(f"the control has no checkpoint {number} to compare with")
-            return
-        with mounted_checkpoint(trial, volume, number) as mount:
-            right = read_tree(mount.root, trial.note) if mount else tree
+    if number not in control.checkpoints():
+        trial.note(f"the control has no checkpoint {number} to compare with")
+        return
+    with mounted_checkpoint(trial, control, number) as mount:
+        right = read_tree(mount.root, trial.note) if mount else tree
     for path in sorted({*tree, *right}):
-        if tree.get(path) != right.get(path):
-            trial.fault(f"in checkpoint {number}, {escape(path)} differs from the control's")
+        found, expected = tree.get(path, {}), right.get(path, {})
+        names = [name for name in {**found, **expected} if found.get(name) != expected.get(name)]
+        if names:
+            trial.fault(f"in checkpoint {number}, {escape(path)} differs from the control's: "
+                        + (", ".join(names) if found and expected else "only one has it"))
+
+
+@contextlib.contextmanager
+def mounted_control(trial: Trial, control: Path) -> Iterator[Mount]:
+    with loop_device(trial.copy(control)) as device:
+        with contextlib.closing(Mount(device, trial.scratch)) as mount:
+            yield mount
 
 
 def examine(trial: Trial, facts: Facts, image: Path, control: Path | None) -> None:
@@ -97,6 +124,11 @@ def examine(trial: Trial, facts: Facts, image: Path, control: Path | None) -> No
         tree = read_whole(trial, volume, "the volume")
         if facts.checkpoint is None and not trial.faults:
             check_symptom(trial, facts, volume, tree)
+            files = [path for path in facts.places if "digest" in tree.get(path, {})]
+            if control and files and trial.faults:
+                with mounted_control(trial, control) as other:
+                    compare_files(trial, files, volume, other)
         checkpoints = read_checkpoints(trial, facts, volume)
     if control and facts.checkpoint in checkpoints and not trial.faults:
-        compare_checkpoint(trial, facts.checkpoint, checkpoints[facts.checkpoint], control)
+        with mounted_control(trial, control) as other:
+            compare_checkpoint(trial, facts.checkpoint, checkpoints[facts.checkpoint], other)

@@ -68,8 +68,11 @@ def require_driver() -> None:
 
 def take_private_mounts() -> None:
     """Nothing else then sees this process's mounts, and they end with it, however it ends."""
-    call(LIBC.unshare(CLONE_NEWNS))
-    call(LIBC.mount(None, b"/", None, ctypes.c_ulong(MS_REC | MS_PRIVATE), None))
+    try:
+        call(LIBC.unshare(CLONE_NEWNS))
+        call(LIBC.mount(None, b"/", None, ctypes.c_ulong(MS_REC | MS_PRIVATE), None))
+    except OSError as error:
+        raise CannotRun(f"mounting is not possible here: {error.strerror}") from error
 
 
 @contextlib.contextmanager
@@ -90,7 +93,10 @@ class Mount:
     def __init__(self, device: str, scratch: Path, options: str = "") -> None:
         self.device = device
         self.path = os.fsencode(tempfile.mkdtemp(dir=scratch))
-        self.set_options(options, 0)
+        try:
+            self.set_options(options, 0)
+        except PermissionError as error:
+            raise CannotRun(f"mounting is not possible here: {error.strerror}") from error
         self.root = os.open(self.path, os.O_RDONLY | os.O_DIRECTORY)
 
     def set_options(self, options: str, flags: int = MS_REMOUNT) -> None:

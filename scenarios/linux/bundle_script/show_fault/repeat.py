@@ -16,7 +16,7 @@ from .examine import mounted, read_checkpoints, read_whole
 from .facts import Facts, escape
 from .kernel import Mount, loop_device
 from .steps import Steps
-from .tree import Fields, Tree, read_tree
+from .tree import KIB, Fields, Ranges, Tree, read_tree
 from .trial import Trial
 
 # Longer than a tick of the clock that stamps files.
@@ -30,7 +30,14 @@ class Moment:
     synced_inode: int | None = None  # whose data this step made durable
 
 
-def moment_of(mount: Mount, tree: Tree, synced_inode: int | None = None) -> Moment:
+def written_ranges(facts: Facts) -> Ranges:
+    writes = [(int(words[2]), int(words[3])) for words in map(str.split, facts.steps)
+              if words[0] == "write"]
+    return sorted({(offset // KIB * KIB, offset + length) for offset, length in writes})
+
+
+def moment_of(trial: Trial, facts: Facts, mount: Mount, synced_inode: int | None = None) -> Moment:
+    tree = read_tree(mount.root, trial.fault, written_ranges(facts))
     volume = {"snapshots": str(mount.snapshots()), "segments": str(mount.segment_count())}
     return Moment(tree, volume, synced_inode)
 
@@ -64,16 +71,12 @@ def take_step(trial: Trial, facts: Facts, steps: Steps, number: int, words: list
 
 def take_steps(trial: Trial, facts: Facts, steps: Steps) -> list[Moment]:
     """Returns the moments to which a power cut may take the volume back."""
-    def moment() -> Moment:
-        tree = read_tree(steps.mount.root, trial.fault)
-        return moment_of(steps.mount, tree, steps.synced_inode)
-
-    moments = [moment()]
+    moments = [moment_of(trial, facts, steps.mount)]
     for number, words in facts.steps_to_repeat().items():
         take_step(trial, facts, steps, number, words)
         if number <= facts.durable:
             moments.clear()
-        moments.append(moment())
+        moments.append(moment_of(trial, facts, steps.mount, steps.synced_inode))
     return moments
 
 
@@ -122,7 +125,11 @@ def repeat_steps(trial: Trial, facts: Facts, base: Path) -> None:
     with loop_device(left) as device, mounted(trial, device, "the volume") as volume:
         if not volume:
             return
-        found = moment_of(volume, read_whole(trial, volume, "the volume"))
+        faults = trial.faults
+        read_whole(trial, volume, "the volume")
+        if trial.faults > faults:
+            return
+        found = moment_of(trial, facts, volume)
         for path in sorted(set(found.tree).union(*(each.tree for each in moments))):
             check_path(trial, path, found.tree.get(path), moments)
         check_fields(trial, "the volume", found.volume, [each.volume for each in moments])

@@ -5,13 +5,12 @@ proves nothing. It must have every wrong value that the driver showed.
 """
 from __future__ import annotations
 
-import os
 import re
 
 from .contents_hash import contents_hash
 from .facts import Facts, escape, unescape
-from .kernel import Mount, opened
-from .tree import Fields, Tree, chunks_of, open_path, reopened
+from .kernel import Mount
+from .tree import Fields, Tree, chunks_of, opened_file, sample
 from .trial import Trial
 
 TIMES = ("mtime", "ctime")
@@ -39,14 +38,9 @@ def has_values(actual: Fields | None, found: str, expected: str) -> bool:
 
 def read_contents(trial: Trial, mount: Mount, path: bytes, offset: int) -> str:
     """Shows the bytes at the offset, and returns the file's hash."""
-    place = open_path(mount.root, path)
-    try:
-        with opened(reopened(place), os.O_RDONLY) as file:
-            data = os.pread(file, 16, offset).hex() or "nothing"
-            trial.note(f"{escape(path)} at offset {offset} reads {data}")
-            return contents_hash(chunks_of(file))
-    finally:
-        os.close(place)
+    with opened_file(mount.root, path) as file:
+        trial.note(f"{escape(path)} at offset {offset} reads {sample(file, offset)}")
+        return contents_hash(chunks_of(file))
 
 
 def volume_line(mount: Mount, recorded: str) -> str | None:

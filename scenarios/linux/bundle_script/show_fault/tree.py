@@ -1,18 +1,20 @@
 """Reads all of a mounted tree."""
 from __future__ import annotations
 
+import contextlib
 import fcntl
 import hashlib
 import os
 import stat
 import struct
-from typing import Callable, Dict, Iterator
+from typing import Callable, Dict, Iterator, List, Tuple
 
 from . import kernel
 from .facts import escape
 
 Fields = Dict[str, str]
 Tree = Dict[bytes, Fields]
+Ranges = List[Tuple[int, int]]  # of bytes, each from the start of a KiB
 
 TYPES = {stat.S_IFREG: "file", stat.S_IFDIR: "dir", stat.S_IFLNK: "link", stat.S_IFIFO: "fifo",
          stat.S_IFSOCK: "socket", stat.S_IFCHR: "char", stat.S_IFBLK: "block"}
@@ -43,10 +45,12 @@ def has_unread_middle(size: int) -> bool:
     return size > 2 * END_BYTES
 
 
-def data_ranges(file: int) -> Iterator[tuple[int, int]]:
+def data_ranges(file: int, written: Ranges | None) -> Iterator[tuple[int, int]]:
     size = os.fstat(file).st_size
     if size <= LARGEST_READ_WHOLE:
         yield 0, size
+    elif written is not None:
+        yield from written
     elif has_unread_middle(size):
         yield from mapped_ranges(file, 0, END_BYTES)
         yield from mapped_ranges(file, (size - END_BYTES) // KIB * KIB, size)
@@ -54,9 +58,9 @@ def data_ranges(file: int) -> Iterator[tuple[int, int]]:
         yield from mapped_ranges(file, 0, size)
 
 
-def chunks_of(file: int) -> Iterator[tuple[int, bytes]]:
+def chunks_of(file: int, written: Ranges | None = None) -> Iterator[tuple[int, bytes]]:
     """Each KiB that is not all zeros, with its index. The last is padded with zeros."""
-    for start, end in data_ranges(file):
+    for start, end in data_ranges(file, written):
         for offset in range(start, end, READ_BYTES):
             wanted = min(READ_BYTES, end - offset)
             data = b""
@@ -72,11 +76,15 @@ def chunks_of(file: int) -> Iterator[tuple[int, bytes]]:
                     yield (offset + at) // KIB, chunk
 
 
-def digest_of(file: int) -> str:
+def digest_of(file: int, written: Ranges | None) -> str:
     digest = hashlib.sha256()
-    for index, chunk in chunks_of(file):
+    for index, chunk in chunks_of(file, written):
         digest.update(index.to_bytes(8, "little") + chunk)
     return digest.hexdigest()[:16]
+
+
+def sample(file: int, offset: int) -> str:
+    return os.pread(file, 16, offset).hex() or "nothing"
 
 
 def flags_of(file: int) -> int:
@@ -87,7 +95,7 @@ def time_text(nanoseconds: int) -> str:
     return "{}.{:09}".format(*divmod(nanoseconds, 10**9))
 
 
-def fields_of(folder: int, name: bytes) -> Fields:
+def fields_of(folder: int, name: bytes, written: Ranges | None) -> Fields:
     """Named and written as in report.txt, apart from `inode` and `digest`."""
     status = os.stat(name, dir_fd=folder, follow_symlinks=False)
     kind = TYPES.get(stat.S_IFMT(status.st_mode), "unknown")
@@ -106,7 +114,7 @@ def fields_of(folder: int, name: bytes) -> Fields:
             flags = flags_of(file)
             fields["flags"] = "".join(each for each in FLAGS if flags & FLAGS[each]) or "-"
             if kind == "file":
-                fields["digest"] = digest_of(file)
+                fields["digest"] = digest_of(file, written)
     return fields
 
 
@@ -128,14 +136,28 @@ def reopened(file: int) -> str:
     return f"/proc/self/fd/{file}"
 
 
-def read_tree(root: int, on_error: Callable[[str], None]) -> Tree:
-    """Leaves out what cannot be read."""
+@contextlib.contextmanager
+def opened_file(root: int, path: bytes) -> Iterator[int]:
+    place = open_path(root, path)
+    try:
+        with kernel.opened(reopened(place), os.O_RDONLY) as file:
+            yield file
+    finally:
+        os.close(place)
+
+
+def read_tree(root: int, on_error: Callable[[str], None], written: Ranges | None = None) -> Tree:
+    """Leaves out what cannot be read.
+
+    Of a large file it reads what FIEMAP lists, or `written`. A volume with unsynced data needs the
+    latter: there FIEMAP can make the driver report a broken map and turn read-only.
+    """
     tree: Tree = {}
     seen_folders = set()
 
     def add(folder: int, name: bytes, path: bytes) -> None:
         try:
-            fields = tree[path] = fields_of(folder, name)
+            fields = tree[path] = fields_of(folder, name, written)
             if fields["type"] != "dir":
                 return
             if fields["inode"] in seen_folders:

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import os
 import re
 import signal
@@ -15,7 +16,7 @@ from typing import Callable, Iterator
 from . import kernel
 from .facts import CannotRun
 
-KERNEL_BUG = re.compile(r"^(WARNING: |BUG: |kernel BUG at |Oops)")
+KERNEL_TROUBLE = re.compile(r"^(WARNING: |BUG: |kernel BUG at |Oops|NILFS error )")
 
 
 class Trial:
@@ -57,8 +58,10 @@ def status_of(action: Callable[[Trial], None], trial: Trial) -> int:
         kernel.take_private_mounts()
         action(trial)
         return int(trial.faults > 0)
-    except OSError as error:
-        print(error, file=sys.stderr)
+    except (CannotRun, OSError) as error:
+        print(f"  {error}", file=sys.stderr)
+    except KeyboardInterrupt:
+        pass
     except BaseException:  # the child must never return into its parent's code
         traceback.print_exc()
     return 1 if trial.faults else 2
@@ -99,11 +102,12 @@ def run_trial(title: str, action: Callable[[Trial], None], timeout: int) -> bool
         trial = Trial(Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="show-fault-"))))
         status = run_in_child(action, trial, timeout)
         messages = list(read_messages(log))
-    for message in messages:
+    for message, repeats in itertools.groupby(messages):
         if "segctord starting" not in message and "capacity change" not in message:
-            trial.note(f"kernel: {message}")
-    if any(map(KERNEL_BUG.search, messages)):
-        trial.fault("the kernel reports a bug")
+            count = len(list(repeats))
+            trial.note(f"kernel: {message}" + (f" ({count} times)" if count > 1 else ""))
+    if any(map(KERNEL_TROUBLE.search, messages)):
+        trial.fault("the kernel reports an error")
     if status is None:
         trial.fault(f"no answer in {timeout} s; a loop device may stay busy until a reboot")
     elif os.WIFEXITED(status) and os.WEXITSTATUS(status) == 1:
