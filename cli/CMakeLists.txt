@@ -27,9 +27,11 @@ if(NILSIM_TESTS)
       ENVIRONMENT "NILSIM=$<TARGET_FILE:nilsim>;NILSIM_SLOWDOWN=${slowdown}")
   endforeach()
   if(TARGET linux_guest_test)
-    add_test(NAME cli_record_linux COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
-                                           ${CMAKE_CURRENT_SOURCE_DIR}/record_test.py)
-    set_tests_properties(cli_record_linux PROPERTIES
-      ENVIRONMENT "NILSIM=$<TARGET_FILE:nilsim>;NILSIM_SLOWDOWN=${slowdown}")
+    foreach(suite IN ITEMS bundle record)
+      add_test(NAME cli_${suite}_linux COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
+                                               ${CMAKE_CURRENT_SOURCE_DIR}/${suite}_test.py)
+      set_tests_properties(cli_${suite}_linux PROPERTIES
+        ENVIRONMENT "NILSIM=$<TARGET_FILE:nilsim>;NILSIM_SLOWDOWN=${slowdown}")
+    endforeach()
   endif()
 endif()

@@ -152,6 +152,8 @@ ReportLines script_lines(const Evidence& evidence) {
     lines.emplace_back("This fault was found by nilsim's checker, in the volume that the driver");
     lines.emplace_back("left. The script can show only what the driver's own calls reveal of it.");
   }
+  if (evidence.testimony.violation->invariant == model::Invariant::kApplication)
+    lines.emplace_back("It cannot show this fault, which only an application's own check sees.");
   return lines;
 }
 

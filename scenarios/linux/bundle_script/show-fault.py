@@ -68,6 +68,19 @@ def shows_fault(facts: Facts, image: Path | None, timeout: int) -> bool:
     return shows
 
 
+def blind_spot(facts: Facts) -> str | None:
+    if facts.invariant == "structure":
+        return "Only nilsim's checker saw this, in structures that the driver's calls mostly hide"
+    if facts.invariant == "application":
+        return "An application's own check refused this tree, which is sound as a file system"
+    is_compared = facts.places or (FOLDER / "control.img").exists()
+    if facts.checkpoint is not None and not is_compared and "cannot be read" not in facts.summary:
+        return f"There is nothing to compare checkpoint {facts.checkpoint} with"
+    if facts.stopped_at is not None:
+        return "Of what a step returns, only its error is compared"
+    return None
+
+
 def main() -> int:
     arguments = parse_arguments()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -80,9 +93,9 @@ def main() -> int:
     except (CannotRun, OSError, KeyboardInterrupt) as error:
         print(f"show-fault.py could not run: {str(error) or 'interrupted'}", file=sys.stderr)
         return 2
-    if not shows and facts.invariant == "structure":
-        print("\nOnly nilsim's checker saw this fault, in the structures on the disk. If they are\n"
-              "still wrong, the driver's calls do not reveal it, and this script cannot show it.")
+    limit = None if shows else blind_spot(facts)
+    if limit:
+        print(f"\n{limit},\nso the fault may be there though this script cannot show it.")
     print("\nTHE FAULT SHOWS" if shows else "\nThe fault does not show")
     return int(shows)
 

@@ -22,6 +22,9 @@ from .trial import Trial
 # Longer than a tick of the clock that stamps files.
 PAUSE_SECONDS = 0.01
 
+# As the C library spells them.
+ERROR_NAMES = {**errno.errorcode, errno.EOPNOTSUPP: "EOPNOTSUPP"}
+
 
 @dataclass
 class Moment:
@@ -60,13 +63,10 @@ def take_step(trial: Trial, facts: Facts, steps: Steps, number: int, words: list
     try:
         steps.take(words)
     except OSError as error:
-        outcome = errno.errorcode.get(error.errno or 0, str(error))
+        outcome = ERROR_NAMES.get(error.errno or 0, str(error))
     trial.note(f"{number:2}  {' '.join(words)}: {outcome}")
-    if number == facts.stopped_at and facts.invariant == "result" and facts.found:
-        if outcome == facts.found[0]:
-            trial.fault(f"expected {facts.expected[0]}")
-        elif " " in facts.found[0]:
-            trial.note(f"this script cannot show the wrong result: {facts.found[0]}")
+    if number == facts.stopped_at and facts.invariant == "result" and [outcome] == facts.found[:1]:
+        trial.fault(f"expected {facts.expected[0]}")
 
 
 def take_steps(trial: Trial, facts: Facts, steps: Steps) -> list[Moment]:

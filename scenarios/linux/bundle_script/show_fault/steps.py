@@ -71,7 +71,7 @@ class Steps:
 
     def place(self, word: str) -> tuple[int, bytes]:
         folder, _, name = unescape(word).rpartition(b"/")
-        return self.held(open_path(self.mount.root, folder)), name or b"."
+        return self.held(open_path(self.mount.root, folder + b"/.")), name or b"."
 
     def open(self, word: str, flags: int = os.O_RDONLY) -> int:
         file = self.find(word)

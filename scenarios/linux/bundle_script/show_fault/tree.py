@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import fcntl
 import hashlib
 import os
@@ -123,6 +124,8 @@ def open_path(root: int, path: bytes) -> int:
     file = os.open(".", os.O_PATH, dir_fd=root)
     for name in filter(None, path.split(b"/")):
         try:
+            if stat.S_ISLNK(os.fstat(file).st_mode):
+                raise OSError(errno.ELOOP, os.strerror(errno.ELOOP))
             if name == b"..":
                 raise OSError(f"{escape(path)} could lead out of the volume")
             inner = os.open(name, os.O_PATH | os.O_NOFOLLOW, dir_fd=file)
