@@ -93,6 +93,20 @@ def bundle(nilsim, tmp_path_factory):
     return get
 
 
+@pytest.fixture(scope="module")
+def trace_bundle(nilsim, bundle, tmp_path_factory):
+    """The folder for a recording of a program that writes a file across segments."""
+    folder = tmp_path_factory.mktemp("trace")
+    program = "touch f; sync; yes | head -c 40960 > f; sync"
+    result = nilsim("trace", "record", "--image", bundle("bytes") / "base.img", "--out", folder,
+                    "--", "sh", "-c", program, input="")
+    assert result.returncode == 0, result.stderr
+    result = nilsim("trace", "check", folder / "base.img", folder / "writes.log", "--json",
+                    "--faults", "crash,reorder", "--out", folder / "out")
+    findings = {each["kind"]: each for each in report(result, 1)["violations"]}
+    return Path(findings["atomicity/gap"]["linux"]["report"])
+
+
 def run_scripts(nilsim, tmp_path, runs, *options):
     """Each run is a folder and the script's arguments. Returns their outputs and exit statuses."""
     words = [[str(folder / "show-fault.py"), *map(str, rest)] for folder, *rest in runs]
@@ -151,6 +165,16 @@ def test_the_steps_are_repeated_only_if_they_are_all_it_takes(bundle):
     assert not (bundle("orphan") / "control.img").exists()
 
 
+def test_a_recording_leaves_a_folder_with_no_steps(nilsim, trace_bundle):
+    assert b"/f" in facts.read_facts(trace_bundle).places
+    assert not (trace_bundle / "steps.workload").exists()
+    assert re.search(r"before entry \d+.*write of sectors \d+-\d+ .*: lost",
+                     (trace_bundle / "report.txt").read_text(), re.DOTALL)
+    base, control, crashed = (nilsim("image", "cat", trace_bundle / f"{name}.img", "/f").stdout
+                              for name in ("base", "control", "crashed"))
+    assert base == "" and control == "y\n" * 20480 != crashed
+
+
 def test_an_unconfirmed_finding_leaves_no_folder(nilsim, tmp_path):
     assert not replay(nilsim, tmp_path, "orphan", "--no-confirm")["confirmed"]
     assert sorted(each.suffix for each in (tmp_path / "out").iterdir()) == [".case", ".img"]
@@ -190,7 +214,7 @@ def test_a_script_that_cannot_run_reports_no_fault(nilsim, bundle, tmp_path):
 
 
 @pytest.mark.skipif(not KERNEL, reason="set NILSIM_TEST_KERNEL to a kernel for QEMU")
-def test_the_script_shows_each_symptom_and_passes_sound_volumes(nilsim, bundle, tmp_path):
+def test_the_script_tells_each_symptom_from_a_sound_volume(nilsim, bundle, trace_bundle, tmp_path):
     def with_sync(name):
         return edited(bundle(name), tmp_path / name, "steps.workload",
                       lambda text: re.sub(r"f(data)?sync .*", "sync", text))
@@ -204,6 +228,7 @@ def test_the_script_shows_each_symptom_and_passes_sound_volumes(nilsim, bundle, 
     cause = "the lost writes are the cause"
     wanted = [
         ([bundle("bytes")], 1, f"FAULT: found    {ODD_NAME} size=", "from the control's", cause),
+        ([trace_bundle], 1, "FAULT: found    /f ", cause),
         ([bundle("unmountable")], 1, "FAULT: the volume does not mount", "kernel: NILFS", cause),
         ([bundle("unreadable")], 1, "/ cannot be read: Input/output error", cause),
         ([bundle("checkpoint")], 1, "checkpoint 2", cause),

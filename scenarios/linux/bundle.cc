@@ -6,7 +6,6 @@
 
 #include "scenarios/linux/bundle_report.h"
 #include "scenarios/linux/driver_runner.h"
-#include "simdisk/crash_states.h"
 #include "simdisk/image_file.h"
 #include "workloads/workload_text.h"
 
@@ -86,9 +85,7 @@ Result<> remove_leftover(const std::filesystem::path& path) {
 
 Result<> save_control(const Evidence& evidence, const std::filesystem::path& path) {
   if (!evidence.has_harmed_writes()) return remove_leftover(path);
-  simdisk::CrashStates states(evidence.base, evidence.trace);
-  simdisk::CrashState state = TRY(states.build({evidence.plan->moment}));
-  return simdisk::save_image(state.disk, path);
+  return simdisk::save_image(evidence.control, path);
 }
 
 Result<> save_steps(const Evidence& evidence, const std::filesystem::path& path) {

@@ -25,6 +25,7 @@ struct Evidence {
   const simdisk::Trace& trace;
   const simdisk::CrashPlan* plan;  // null if the driver failed with no crash
   BlockDevice& crashed;
+  BlockDevice& control;        // as the plan would leave it with no write harmed
   const Finding& finding;      // for its kind, and its lines on the crash, which must be `plan`'s
   const Testimony& testimony;  // with a violation
   std::optional<BundleSteps> steps{};

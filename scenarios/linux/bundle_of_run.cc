@@ -48,10 +48,14 @@ Result<> write_bundle(const Retrial& retrial, const Finding& finding,
                       const std::filesystem::path& folder) {
   const Failing& failing = *retrial.on_driver;
   const Boot& boot = *failing.result.boot;
-  return boot.with_disk(failing.result.plan(), [&](BlockDevice& crashed) {
-    return write_bundle({boot.base(), boot.disk().trace(), failing.result.plan(), crashed, finding,
-                         retrial.testimony, bundle_steps_of(failing)},
-                        folder);
+  const simdisk::CrashPlan* plan = failing.result.plan();
+  const simdisk::CrashPlan harmless{plan ? plan->moment : boot.disk().trace().events.size()};
+  return boot.with_disk(plan, [&](BlockDevice& crashed) {
+    return boot.with_disk(&harmless, [&](BlockDevice& control) {
+      return write_bundle({boot.base(), boot.disk().trace(), plan, crashed, control, finding,
+                           retrial.testimony, bundle_steps_of(failing)},
+                          folder);
+    });
   });
 }
 

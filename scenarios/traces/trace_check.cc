@@ -58,9 +58,10 @@ Result<CampaignResult> check_trace(const TraceCheckOptions& options) {
     const bool confirms = options.guest.confirms && !found.finding.is_known &&
                           (!options.on_progress || options.on_progress(result));
     TRY(revisit(*recording, found.recorded.crash, [&](const CrashScene& scene) -> Result<> {
-      if (confirms)
-        found.finding.confirmation =
-            TRY(confirm(*driver, scene, found.finding.violation)).confirmation;
+      if (confirms) {
+        found.testimony = TRY(confirm(*driver, scene, found.finding.violation));
+        found.finding.confirmation = found.testimony->confirmation;
+      }
       save(scene, options.out, found);
       return {};
     }));

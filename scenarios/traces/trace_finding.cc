@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "scenarios/linux/bundle.h"
 #include "scenarios/loss_text.h"
 #include "workloads/text.h"
 
@@ -85,7 +86,8 @@ Result<> revisit(Recording& recording, const LogCrash& crash,
   Observer observer(recording.survey().last_seconds, true);
   IntervalJudge judge(recording.disk(), *TRY(recording.load()), observer);
   CrashedDisk crashed(std::move(TRY(judge.build(plan)).disk), recording);
-  TRY(visit({judge, plan, crashed}));
+  CrashedDisk control(std::move(TRY(judge.build({plan.moment})).disk), recording);
+  TRY(visit({judge, plan, crashed, recording.disk(), control}));
   return recording.disk().health();
 }
 
@@ -93,10 +95,11 @@ Result<scenario::Testimony> confirm(scenario::Driver& driver, const CrashScene& 
                                     const std::optional<model::Violation>& violation) {
   const std::optional<uint64_t> emulated_tree = TRY(scene.judge.judge(scene.plan))->tree;
   Result<InOrderHistory::Verdict> verdict;
+  bool is_as_emulated = false;
   const auto judge_view = [&](const guest::View& view, scenario::Observation seen) {
     seen.tree = model::digest(view.tree);
-    if (violation && violation->invariant == model::Invariant::kApplication &&
-        *seen.tree == emulated_tree) {
+    is_as_emulated = violation && *seen.tree == emulated_tree;
+    if (is_as_emulated && violation->invariant == model::Invariant::kApplication) {
       return std::optional(model::Violation{model::Invariant::kApplication,
                                             "the driver recovers the tree that the check refused"});
     }
@@ -109,6 +112,10 @@ Result<scenario::Testimony> confirm(scenario::Driver& driver, const CrashScene& 
   };
   scenario::Testimony testimony = scenario::confirm(driver, scene.crashed, judge_view);
   TRY(verdict);
+  // The same tree differs in the same places, which only the emulation's violation lists.
+  if (is_as_emulated && testimony.violation && testimony.violation->summary == violation->summary &&
+      testimony.violation->found.empty())
+    testimony.violation = violation;
   return testimony;
 }
 
@@ -126,6 +133,12 @@ void save(const CrashScene& scene, const std::filesystem::path& directory, Trace
     finding.case_path = directory / (name + ".case");
     TRY(simdisk::save_image(scene.crashed, directory / (name + ".img")));
     finding.image_path = directory / (name + ".img");
+    if (found.testimony && found.testimony->violation) {
+      TRY(scenario::write_bundle({scene.before, scene.judge.trace(), &scene.plan, scene.crashed,
+                                  scene.control, finding, *found.testimony},
+                                 directory / (name + ".linux")));
+      finding.confirmation->bundle_path = directory / (name + ".linux");
+    }
     return {};
   }();
   if (!saved) finding.save_error = saved.error().describe();

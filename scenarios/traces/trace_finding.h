@@ -10,6 +10,7 @@ namespace nilsim::traces {
 struct TraceFinding {
   TraceCase recorded;
   scenario::Finding finding;
+  std::optional<scenario::Testimony> testimony{};
 };
 
 // Says where in the log the crash is, by entries and marks, and what it loses.
@@ -20,6 +21,8 @@ struct CrashScene {
   IntervalJudge& judge;
   const simdisk::CrashPlan& plan;
   BlockDevice& crashed;
+  BlockDevice& before;   // the interval
+  BlockDevice& control;  // the same moment with no write lost
 };
 
 // Calls `visit` with it. Fails if the recording has no such crash.
@@ -31,8 +34,8 @@ Result<> revisit(Recording& recording, const LogCrash& crash,
 Result<scenario::Testimony> confirm(scenario::Driver& driver, const CrashScene& scene,
                                     const std::optional<model::Violation>& violation);
 
-// Writes the case and the crashed disk in `directory`, which it makes if need be. A finding is
-// worth more than its files, so an error is noted in it rather than returned.
+// Writes the case, the crashed disk and any bundle in `directory`, which it makes if need be. A
+// finding is worth more than its files, so an error is noted in it rather than returned.
 void save(const CrashScene& scene, const std::filesystem::path& directory, TraceFinding& found);
 
 }  // namespace nilsim::traces

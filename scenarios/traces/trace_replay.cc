@@ -63,6 +63,7 @@ Result<scenario::CampaignResult> replay_trace(const std::filesystem::path& case_
       if (testimony.confirmation.status == scenario::Confirmation::Status::kNotTried)
         return fail(ENODEV, testimony.confirmation.reason);
       finding.confirmation = testimony.confirmation;
+      found.testimony = testimony;
       if (!violation) violation = testimony.violation;
       if (!violation) result.notes.push_back(testimony.confirmation.reason);
     }

@@ -73,9 +73,8 @@ def blind_spot(facts: Facts) -> str | None:
         return "Only nilsim's checker saw this, in structures that the driver's calls mostly hide"
     if facts.invariant == "application":
         return "An application's own check refused this tree, which is sound as a file system"
-    is_compared = facts.places or (FOLDER / "control.img").exists()
-    if facts.checkpoint is not None and not is_compared and "cannot be read" not in facts.summary:
-        return f"There is nothing to compare checkpoint {facts.checkpoint} with"
+    if not facts.found and (facts.checkpoint is None or not (FOLDER / "control.img").exists()):
+        return "The wrong values were not recorded"
     if facts.stopped_at is not None:
         return "Of what a step returns, only its error is compared"
     return None
