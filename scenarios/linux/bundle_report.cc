@@ -1,6 +1,7 @@
 #include "scenarios/linux/bundle_report.h"
 
 #include <algorithm>
+#include <sstream>
 
 #include <fmt/format.h>
 
@@ -18,7 +19,12 @@ constexpr uint64_t kReportSectorBytes = 512;
 std::string report_section(std::string_view title, const ReportLines& lines) {
   if (lines.empty()) return {};
   std::string text = fmt::format("\n{}:\n", title);
-  for (const std::string& line : lines) text += "  " + workload::printable(line) + "\n";
+  for (const std::string& each : lines) {
+    // A kernel's last words come as one text.
+    std::istringstream parts(each);
+    for (std::string line; std::getline(parts, line);)
+      text += "  " + workload::printable(line) + "\n";
+  }
   return text;
 }
 

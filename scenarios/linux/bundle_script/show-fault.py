@@ -75,8 +75,10 @@ def blind_spot(facts: Facts) -> str | None:
         return "An application's own check refused this tree, which is sound as a file system"
     if not facts.found and (facts.checkpoint is None or not (FOLDER / "control.img").exists()):
         return "The wrong values were not recorded"
-    if facts.stopped_at is not None:
-        return "Of what a step returns, only its error is compared"
+    if facts.stopped_at is not None and obstacle_to_repeating(facts):
+        return "This fault came while the steps ran"
+    if facts.invariant == "result":
+        return "Of what a step returns, only its errno is compared"
     return None
 
 
