@@ -16,7 +16,8 @@ struct Protocol {
   // A change to the inode alone is enough for fsync and fdatasync to commit.
   bool syncs_inode_changes = true;
 
-  // The checkpoint that a sync or dirsync flag causes is flushed.
+  // The checkpoint that a sync or dirsync flag causes is flushed, and so is the disk when barriers
+  // come on.
   bool flushes_flagged_changes = true;
 
   // No data-only log is written for a file with no links, and roll-forward passes over what it
@@ -32,7 +33,8 @@ struct Protocol {
   // Each superblock carries FUA, the older goes first, and neither falls far behind the log.
   bool guards_superblocks = true;
 
-  // sync does not first write each file's data in logs of its own.
+  // sync does not first write each file's data in logs of its own, and writes nothing if nothing
+  // has changed.
   bool syncs_in_one_step = true;
 
   bool operator==(const Protocol&) const = default;

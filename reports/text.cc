@@ -137,7 +137,10 @@ std::string text(const scenario::CampaignResult& result, std::string_view progra
   for (const Finding& finding : result.findings) out += text(finding, program);
   const scenario::Totals& totals = result.totals;
   out += progress(result) + "\n";
-  if (totals.runs > 1) {
+  if (totals.runs_on_linux > 0) {
+    if (totals.runs_that_filled > 0)
+      out += fmt::format("runs that ended early, for lack of room: {}\n", totals.runs_that_filled);
+  } else if (totals.runs > 1) {
     out += fmt::format(
         "runs that wrapped the log: {}, moved live blocks: {}, filled: {}, resized: {}, retired a "
         "segment: {}\n",

@@ -9,7 +9,9 @@
 #include "scenarios/case_source.h"
 #include "scenarios/finding.h"
 #include "scenarios/known_findings.h"
+#include "scenarios/linux/driver_runner.h"
 #include "scenarios/stopwatch.h"
+#include "workloads/workload_text.h"
 
 namespace nilsim::scenario {
 namespace {
@@ -144,17 +146,27 @@ class Campaign {
     }
   }
 
-  void merge(const Finished& finished) {
-    const Ticket& ticket = last_merged_.emplace(finished.ticket);
-    result_.totals += finished.result.totals;
-    result_.digest = simdisk::hash_pair(result_.digest, finished.result.digest);
-    // A mistyped path makes a workload pass without testing anything. Once for each file is enough.
-    if (const FailedOperations& failed = finished.result.failures;
-        failed.count > 0 && !ticket.file.empty() && ticket.seed == options_.first_seed) {
+  // A mistyped path makes a workload pass without testing anything.
+  void note_idle_operations(const Finished& finished) {
+    const Ticket& ticket = finished.ticket;
+    if (const FailedOperations& failed = finished.result.failures; failed.count > 0) {
       result_.notes.push_back(fmt::format("{}: {} of {} operations failed, first {}", ticket.file,
                                           failed.count, finished.result.totals.operations,
                                           failed.first));
     }
+    const auto passed_over = std::ranges::find_if_not(*ticket.given, driver_takes);
+    if (options_.target == Target::kLinux && passed_over != ticket.given->end()) {
+      result_.notes.push_back(fmt::format("{}: some operations are not run on Linux, first '{}'",
+                                          ticket.file, workload::to_text(*passed_over)));
+    }
+  }
+
+  void merge(const Finished& finished) {
+    const Ticket& ticket = last_merged_.emplace(finished.ticket);
+    result_.totals += finished.result.totals;
+    result_.digest = simdisk::hash_pair(result_.digest, finished.result.digest);
+    // Once for each file is enough.
+    if (!ticket.file.empty() && ticket.seed == options_.first_seed) note_idle_operations(finished);
     for (Finding& earlier : result_.findings) {
       if (groups_by_kind()) earlier.occurrences += std::ranges::count(finished.kinds, earlier.kind);
     }

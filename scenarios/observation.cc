@@ -45,6 +45,7 @@ Result<Observation> observe(BlockDevice& device, checker::Cache* cache,
   CheckpointReader reader(&times);
   Observation observation{reader.digest(volume.tree()), TRY(volume.status()).segments};
   observation.size = reader.size();
+  if (!observation.tree) return observation;
   const std::vector<CheckpointInfo> listed = TRY(volume.checkpoints());
   std::vector<uint64_t>& snapshots = observation.snapshots;
   for (const CheckpointInfo& info : listed) {

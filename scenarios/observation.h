@@ -31,7 +31,7 @@ struct ReadingBudget {
   bool trusts_clean_cursor = false;  // as in checker::Options
 };
 
-// Mounts the disk read-only and reads all of it.
+// Mounts the disk read-only and reads all of it, unless its tree cannot be read.
 Result<Observation> observe(BlockDevice& device, checker::Cache* cache = nullptr,
                             const model::TimeSpans& times = {}, ReadingBudget budget = {});
 

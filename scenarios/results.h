@@ -40,6 +40,9 @@ struct Totals {
 
   MarkCounts marks{};
 
+  // Of these, only `runs_that_filled` is counted among the runs that did something.
+  uint64_t runs_on_linux = 0;
+
   Totals& operator+=(const Totals& other) {
     using T = Totals;
     for (const auto field :
@@ -47,7 +50,8 @@ struct Totals {
           &T::runs_that_wrapped, &T::runs_that_moved_blocks, &T::runs_that_filled,
           &T::runs_that_resized, &T::runs_that_retired_a_segment, &T::states_within_recovery,
           &T::breach_states, &T::restarts, &T::failed_requests, &T::exhaustive_intervals,
-          &T::sampled_intervals, &T::files_over_states, &T::live_bytes_over_states}) {
+          &T::sampled_intervals, &T::files_over_states, &T::live_bytes_over_states,
+          &T::runs_on_linux}) {
       this->*field += other.*field;
     }
     for (size_t i = 0; i < marks.size(); ++i) marks[i] += other.marks[i];

@@ -5,24 +5,6 @@
 namespace nilsim::scenario {
 namespace {
 
-// Told of each boot that ends with no violation. Returns whether to go on.
-using VisitBoot = std::function<Result<bool>(const Boot&)>;
-
-Result<Runner::Verdict> run_boots(Runner& runner, const workload::Workload& operations,
-                                  const VisitBoot& visit) {
-  Runner::Verdict verdict = runner.mount();
-  for (auto each = operations.begin(); !verdict && each != operations.end(); ++each) {
-    if (!TRY(runner.can_go_on())) break;
-    verdict = runner.apply(*each);
-    if (verdict || !runner.cut()) continue;
-    if (!TRY(visit(runner))) return std::nullopt;
-    verdict = runner.restart();
-  }
-  if (!verdict && TRY(runner.can_go_on())) verdict = runner.unmount();
-  if (!verdict && TRY(visit(runner))) verdict = runner.check_afterwards();
-  return verdict;
-}
-
 Result<std::unique_ptr<Runner>> prepare_runner(const Case& recorded, const RunOptions& options) {
   if (recorded.target == Target::kEngine) return Execution::prepare(recorded.setup);
   if (!options.driver) return fail(EINVAL, "the case is for Linux, but there is no guest");

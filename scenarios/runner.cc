@@ -127,4 +127,19 @@ Runner::Verdict Runner::judge_outcome(const Operation& operation,
   return violation;
 }
 
+Result<Runner::Verdict> run_boots(Runner& runner, const workload::Workload& operations,
+                                  const VisitBoot& visit) {
+  Runner::Verdict verdict = runner.mount();
+  for (auto each = operations.begin(); !verdict && each != operations.end(); ++each) {
+    if (!TRY(runner.can_go_on())) break;
+    verdict = runner.apply(*each);
+    if (verdict || !runner.cut()) continue;
+    if (!TRY(visit(runner))) return std::nullopt;
+    verdict = runner.restart();
+  }
+  if (!verdict && TRY(runner.can_go_on())) verdict = runner.unmount();
+  if (!verdict && TRY(visit(runner))) verdict = runner.check_afterwards();
+  return verdict;
+}
+
 }  // namespace nilsim::scenario

@@ -68,4 +68,11 @@ class Runner : public Boot {
   uint64_t digest_ = 0;
 };
 
+// Told of each boot that ends with no violation. Returns whether to go on.
+using VisitBoot = std::function<Result<bool>(const Boot&)>;
+
+// Takes a runner from its first mount to its first violation, or to the end.
+Result<Runner::Verdict> run_boots(Runner& runner, const workload::Workload& operations,
+                                  const VisitBoot& visit);
+
 }  // namespace nilsim::scenario

@@ -63,7 +63,8 @@ Result<> Mount::begin_writing() {
 Result<> Mount::stop_writing(Access access) {
   if (!protocol().syncs_in_one_step && access_ == Access::kWritable) TRY(sync());
   TRY(write([&]() -> Result<> {
-    if (access != Access::kUnmounted || !probe().has(Bug::kUnmountSkipsCommit))
+    const bool is_skipped = access == Access::kUnmounted && probe().has(Bug::kUnmountSkipsCommit);
+    if (metadata_->dirty_blocks() > 0 && !is_skipped)
       TRY(committer_->checkpoint());
     return committer_->publish(true);
   }));
@@ -89,7 +90,7 @@ Result<> Mount::remount(const MountOptions& options) {
   options_.discard = options.discard;
   options_.protection_seconds = options.protection_seconds;
   if (cleaner_) cleaner_->set_discards(options.discard);
-  if (gains_barriers && committer_) TRY(device_.flush());
+  if (gains_barriers && committer_ && protocol().flushes_flagged_changes) TRY(device_.flush());
   if (!options.read_only && access_ == Access::kReadOnly) TRY(begin_writing());
   options_.read_only = options.read_only;
   return {};

@@ -150,6 +150,7 @@ class Mount {
   Access access_ = Access::kReadOnly;
   std::string failure_;
   int calls_in_progress_ = 0;
+  bool change_ends_in_checkpoint_ = false;
   int64_t dirty_since_seconds_ = 0;
   int64_t busy_at_seconds_ = 0;
   std::map<InodeNumber, uint64_t> open_files_;

@@ -35,7 +35,9 @@ Result<> Mount::change(const Demand& demand, const std::function<Result<>()>& ap
   return write([&]() -> Result<> {
     TRY(apply());
     TRY(relieve_memory());
-    return metadata_->dirty_blocks() > dirty_limit() ? committer_->checkpoint() : Result<>();
+    const bool is_due = std::exchange(change_ends_in_checkpoint_, false) ||
+                        metadata_->dirty_blocks() > dirty_limit();
+    return is_due ? committer_->checkpoint() : Result<>();
   });
 }
 
@@ -84,8 +86,8 @@ Result<> Mount::tick() {
     return static_cast<uint64_t>(now().seconds) - static_cast<uint64_t>(then);
   };
   const uint64_t stored = superblocks_->contents().s_c_interval;
-  if (seconds_since(dirty_since_seconds_) >= (stored == 0 ? kDefaultCommitSeconds : stored)) {
-    probe().mark(Mark::kCommitTimer, metadata_->dirty_blocks() > 0);
+  if (metadata_->dirty_blocks() > 0 && seconds_since(dirty_since_seconds_) >= (stored == 0 ? kDefaultCommitSeconds : stored)) {
+    probe().mark(Mark::kCommitTimer);
     TRY(write([&] { return committer_->checkpoint(); }));
   }
   if (metadata_->dirty_blocks() > 0 || seconds_since(busy_at_seconds_) < kIdleSeconds) return {};
@@ -137,6 +139,9 @@ Result<> Mount::destroy_if_unused(InodeNumber file) {
     return {};
   }
   orphans_.erase(file);
+  // Linux heeds the sync flag of a file that it frees, though with no flush that promises nothing.
+  if (!protocol().flushes_flagged_changes)
+    change_ends_in_checkpoint_ = (TRY(ifile().get(file))->inode().i_flags & format::kFlagSync) != 0;
   names_->directories().forget(file);
   return ifile().destroy(file);
 }

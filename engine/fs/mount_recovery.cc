@@ -26,9 +26,10 @@ Result<> Mount::recover() {
   report.checkpoint = chain->checkpoint;
   const format::SuperRoot root = TRY(read_super_root(*cache_, chain->latest));
   std::unique_ptr<Metadata> metadata = TRY(Metadata::load(*cache_, root, chain->checkpoint));
-  if (!S_ISDIR(TRY(metadata->ifile().get(format::kRootInode))->inode().i_mode)) {
-    return damage("the root inode is not a directory");
-  }
+  const format::Inode top = TRY(metadata->ifile().get(format::kRootInode))->inode();
+  if (!S_ISDIR(top.i_mode)) return damage("the root inode is not a directory");
+  if (top.i_links_count == 0 || top.i_size == 0 || top.i_blocks == 0)
+    return damage("the root inode has no links, no size or no blocks");
   if (!options_.no_recovery)
     report.salvaged_blocks = TRY(roll_forward(*cache_, *metadata, *chain, protocol()));
 

@@ -5,7 +5,9 @@ namespace nilsim::engine {
 
 Result<> Mount::commit() {
   return write_pending([&]() -> Result<> {
+    const CheckpointNumber before = metadata_->dat().building();
     TRY(committer_->checkpoint());
+    if (metadata_->dat().building() == before) TRY(committer_->advance_cursor_if_old());
     return probe().has(Bug::kSyncWithoutFlush) ? Result<>() : committer_->flush();
   });
 }

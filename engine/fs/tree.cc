@@ -140,7 +140,9 @@ Result<std::string> Tree::readlink(InodeNumber link) const {
   return mount_->call([&]() -> Result<std::string> {
     const FileRef file = TRY(names_->ifile().get(link));
     if (!S_ISLNK(file->inode().i_mode)) return fail(EINVAL);
-    return engine::link_target(*file);
+    // Only damage puts a NUL there. Linux ends the target at it.
+    const std::string target = TRY(engine::link_target(*file));
+    return target.substr(0, target.find('\0'));
   });
 }
 

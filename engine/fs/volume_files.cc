@@ -117,8 +117,9 @@ Result<> Volume::truncate(InodeNumber file, uint64_t size) {
       engine::mark_modified(blocks->inode(), mount_->now());
       return {};
     }));
-    return (before->inode().i_flags & format::kFlagSync) != 0 ? mount_->sync_for_flag()
-                                                              : Result<>();
+    const bool is_heeded = size != old_size || mount_->protocol().syncs_inode_changes;
+    return (before->inode().i_flags & format::kFlagSync) != 0 && is_heeded ? mount_->sync_for_flag()
+                                                                           : Result<>();
   });
 }
 
@@ -155,10 +156,14 @@ Result<> Volume::utimes(InodeNumber file, Timestamp modified) {
 Result<> Volume::set_flags(InodeNumber file, uint32_t flags) {
   return mount_->call([&]() -> Result<> {
     TRY(engine::require_openable(TRY(mount_->ifile().get(file))->inode()));
-    return change_attributes(*mount_, file, 0, [&](format::Inode& inode) {
+    TRY(change_attributes(*mount_, file, 0, [&](format::Inode& inode) {
       inode.i_flags = (inode.i_flags & ~format::kSettableFlags) |
                       (engine::flags_for(inode.i_mode, flags) & format::kSettableFlags);
-    });
+    }));
+    // Linux acts on the new flag at once, though with no flush that promises nothing.
+    const bool commits =
+        (flags & format::kFlagSync) != 0 && !mount_->protocol().flushes_flagged_changes;
+    return commits ? mount_->sync_for_flag() : Result<>();
   });
 }
 

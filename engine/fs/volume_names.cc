@@ -48,10 +48,14 @@ Result<> may_remove(const FileRef& directory, const FileRef& file) {
   return engine::refuse_flags(file->inode(), engine::kLockingFlags);
 }
 
-Result<> sync_if_flagged(Mount& mount, const FileRef& directory) {
-  const bool is_flagged =
-      (directory->inode().i_flags & (format::kFlagSync | format::kFlagDirectorySync)) != 0;
-  return is_flagged ? mount.sync_for_flag() : Result<>();
+Result<> sync_if_flagged(Mount& mount, const FileRef& directory, bool has_freed_a_file = false) {
+  if ((directory->inode().i_flags & (format::kFlagSync | format::kFlagDirectorySync)) == 0)
+    return {};
+  TRY(mount.sync_for_flag());
+  // Linux frees the file only after that checkpoint.
+  if (has_freed_a_file && !mount.protocol().flushes_flagged_changes)
+    mount.committer().owe_checkpoint();
+  return {};
 }
 
 Result<Place> vacant_place(Mount& mount, std::string_view path, bool for_directory) {
@@ -99,13 +103,15 @@ Result<> drop_link(Mount& mount, BlockFile& parent, const FileRef& file) {
   return inode.i_links_count == 0 ? mount.destroy_if_unused(file->number()) : Result<>();
 }
 
+bool is_freed(Mount& mount, const FileRef& file) { return !mount.ifile().get(file->number()); }
+
 Result<> remove_name(Mount& mount, const Place& place, const FileRef& file) {
   TRY(mount.change({Priority::kShrink, kNameBlocks, file->mapped_blocks()}, [&]() -> Result<> {
     BlockFile* parent = TRY(edit_directory(mount, place.parent));
     TRY(mount.names().directories().remove(*parent, place.name));
     return drop_link(mount, *parent, file);
   }));
-  return sync_if_flagged(mount, place.parent);
+  return sync_if_flagged(mount, place.parent, is_freed(mount, file));
 }
 
 Result<> check_rename(engine::Names& names, const Place& source, const FileRef& file,
@@ -263,7 +269,7 @@ Result<> Volume::rename(std::string_view from, std::string_view to) {
       return drop_link(*mount_, *new_parent, replaced);
     }));
     TRY(sync_if_flagged(*mount_, source.parent));
-    return sync_if_flagged(*mount_, target.parent);
+    return sync_if_flagged(*mount_, target.parent, replaced && is_freed(*mount_, replaced));
   });
 }
 

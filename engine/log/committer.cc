@@ -67,7 +67,8 @@ Committer::Committer(BlockDevice& device, BlockCache& cache, Metadata& metadata,
       last_ordinary_write_seconds_(start.last_ordinary_write_seconds) {}
 
 Result<> Committer::checkpoint() {
-  return metadata_.dirty_blocks() == 0 ? Result<>() : write_checkpoint({}, false);
+  return metadata_.dirty_blocks() == 0 && !owes_checkpoint_ ? Result<>()
+                                                            : write_checkpoint({}, false);
 }
 
 Result<> Committer::checkpoint_for_cleaner(std::vector<OutgoingBlock> moved) {
@@ -141,6 +142,7 @@ Result<> Committer::write_checkpoint(std::vector<OutgoingBlock> blocks, bool is_
   BlockFile& sufile = metadata_.sufile().file();
   BlockFile& dat = metadata_.dat().file();
   const bool was_superblock_due = superblock_is_due(is_from_cleaner);
+  const uint64_t table_blocks = cpfile.mapped_blocks() + sufile.mapped_blocks();
 
   TRY(ifile.store_changed());
   for (const auto& [inode, changed] : ifile.changed()) changed.file->list_all(number, blocks);
@@ -178,6 +180,9 @@ Result<> Committer::write_checkpoint(std::vector<OutgoingBlock> blocks, bool is_
   metadata_.dat().begin_next_checkpoint();
   latest_ = {number, logs.back().at.block, logs.back().at.sequence};
   open_checkpoint_blocks_ = data_only_blocks_ = 0;
+  // Linux takes a table that grew while it wrote for one that has changed since.
+  owes_checkpoint_ = !protocol_.syncs_in_one_step &&
+                     cpfile.mapped_blocks() + sufile.mapped_blocks() != table_blocks;
 
   if (std::exchange(chain_is_broken_, false)) return publish(false);
   // Linux decides before it writes.

@@ -28,6 +28,9 @@ class Committer {
   // Writes a checkpoint if anything has changed. Does not flush.
   Result<> checkpoint();
 
+  // The next checkpoint() writes one in any case.
+  void owe_checkpoint() { owes_checkpoint_ = true; }
+
   // Writes a checkpoint that also gives new addresses to `moved`.
   Result<> checkpoint_for_cleaner(std::vector<OutgoingBlock> moved);
 
@@ -64,6 +67,9 @@ class Committer {
 
   // Points one at it.
   Result<> advance_cursor();
+
+  // Linux looks at the superblock's age when asked for a checkpoint, even if it then writes none.
+  Result<> advance_cursor_if_old();
 
   // Makes sure that no recovery will walk through the segment with this sequence number.
   Result<> move_cursors_past(SequenceNumber sequence);
@@ -106,6 +112,7 @@ class Committer {
   uint64_t open_checkpoint_blocks_ = 0;
   uint64_t data_only_blocks_ = 0;
   bool chain_is_broken_ = false;
+  bool owes_checkpoint_ = false;
   int failures_in_a_row_ = 0;
 };
 

@@ -41,6 +41,10 @@ Result<> Committer::advance_cursor() {
   return superblocks_.write_spare();
 }
 
+Result<> Committer::advance_cursor_if_old() {
+  return !protocol_.guards_superblocks && superblock_is_due(false) ? advance_cursor() : Result<>();
+}
+
 Result<> Committer::settle() {
   const bool is_behind = latest_.sequence != superblocks_.contents().s_last_seq.get();
   return !protocol_.guards_superblocks && is_behind ? advance_cursor() : flush();

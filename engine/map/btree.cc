@@ -195,7 +195,9 @@ Result<std::optional<MapEntry>> descend(const NodeStore& nodes, uint64_t key, ui
 
 Result<Pointer> find(const NodeStore& nodes, uint64_t key, uint8_t level) {
   const auto entry = TRY(descend(nodes, key, level));
-  return entry && entry->key == key ? entry->pointer : Pointer{};
+  if (!entry || entry->key != key) return Pointer{};
+  if (entry->pointer != Pointer{}) return entry->pointer;
+  return damage(fmt::format("inode {}: B-tree key {} has the pointer 0", nodes.number(), key));
 }
 
 Result<std::optional<MapEntry>> first_from(const NodeStore& nodes, uint64_t key) {

@@ -48,6 +48,7 @@ Result<std::unique_ptr<DriverRunner>> DriverRunner::prepare(const Setup& setup,
                                                             Driver& driver) {
   std::unique_ptr<DriverRunner> runner(new DriverRunner(for_driver(setup), operations, driver));
   runner->has_repeatable_contents_ = false;
+  runner->totals_.runs_on_linux = 1;
   TRY(runner->make_disk());
   return runner;
 }
@@ -89,6 +90,7 @@ Result<> DriverRunner::run_job() {
   answered_ = 0;
   steps_ = {{}};
   result_ = TRY(driver_.run(next_job(), base()));
+  if (result_.ran_out_of_room) totals_.runs_that_filled = 1;
   if (result_.has_tainted && !warning_)
     warning_ = {Invariant::kResult,
                 "the kernel warns of a bug",
@@ -188,7 +190,6 @@ Runner::Verdict DriverRunner::perform(const Operation& operation) {
   clock_ = simdisk::SimClock({answer.ended.seconds, answer.ended.nanoseconds});
   context_ = {answer.began, answer.latest_checkpoint, answer.labelled_checkpoint, 0,
               answer.has_cleaned};
-  if (result_.ran_out_of_room) totals_.runs_that_filled = 1;
 
   std::optional<bool> barrier;
   if (operation.kind == Kind::kMountOptions && answer.outcome.error == 0)

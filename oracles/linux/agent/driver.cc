@@ -77,7 +77,9 @@ uint64_t Mount::latest_checkpoint() const {
 std::vector<uint64_t> Mount::snapshots() const {
   // Room for one too many shows a list that is longer than its count.
   const uint64_t count = request<nilfs_cpstat>(NILFS_IOCTL_GET_CPSTAT).cs_nsss;
-  std::vector<nilfs_cpinfo> list(count + 1);
+  // A damaged count may be anything.
+  constexpr uint64_t kMostSnapshots = 100'000;
+  std::vector<nilfs_cpinfo> list(std::min(count, kMostSnapshots) + 1);
   list.resize(
       request(NILFS_IOCTL_GET_CPINFO, list_of(std::span(list), 0, NILFS_SNAPSHOT)).v_nmembs);
   if (list.size() != count) throw_error(EUCLEAN, "the snapshot list disagrees with its count");
