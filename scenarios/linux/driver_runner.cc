@@ -167,12 +167,16 @@ Runner::Verdict DriverRunner::boot(std::vector<uint64_t> discarded) {
   return std::nullopt;
 }
 
-// A call that met ENOSPC may have done half of its work, so the run ends before it.
+// A change that met ENOSPC may have done half of its work, so the run ends before it. A sync has no
+// such excuse: the driver had accepted all that it must write.
 Result<bool> DriverRunner::can_go_on() const {
   TRY(trouble_);
   if (!result_.ran_out_of_room) return true;
   const size_t left = result_.answers.size() - answered_;
-  return left > 1 || (left == 1 && result_.answers.back().outcome.error != ENOSPC);
+  if (left != 1) return left > 1;
+  const Kind next = operations_[model_.step()].kind;
+  return result_.answers.back().outcome.error != ENOSPC ||
+         (next >= Kind::kSync && next <= Kind::kCheckpoint);
 }
 
 Runner::Verdict DriverRunner::perform(const Operation& operation) {

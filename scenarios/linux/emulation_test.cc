@@ -41,8 +41,8 @@ std::vector<Case> generated(uint64_t seeds, const Choices& choices = {}) {
 // The two choose segments in their own ways, and the guest syncs before it goes read-only. Linux
 // makes up later for a flush that nobarrier left out.
 bool is_comparable(const workload::Operation& operation) {
-  constexpr std::array kOwnWays{Kind::kPowerCut, Kind::kClean, Kind::kCleanSegment, Kind::kResize,
-                                Kind::kAllocationRange};
+  constexpr std::array kOwnWays{Kind::kPowerCut, Kind::kClean,  Kind::kCleanSegment,
+                                Kind::kDefer,    Kind::kResize, Kind::kAllocationRange};
   if (operation.kind == Kind::kMountOptions) {
     const workload::MountChange change = workload::parse_mount_change(operation.other).value();
     return change.read_only != true && !change.barrier;
