@@ -181,6 +181,8 @@ def test_linux_confirms_a_finding_and_not_a_sound_state(nilsim, linux, recording
     findings = report(nilsim("trace", "check", *recording, *GUEST, "--json", cwd=tmp_path),
                       1)["violations"]
     assert all(each["confirmed"] for each in findings)
+    folder = tmp_path / findings[0]["linux"]["report"]
+    assert "entry 2, a write" in (folder / "report.txt").read_text()
     case = tmp_path / findings[0]["case"]
     on_linux = ["replay", case, "--target", "linux", *GUEST, "--json"]
     assert report(nilsim(*on_linux), 1)["violations"][0]["confirmed"]

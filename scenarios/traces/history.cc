@@ -43,14 +43,16 @@ void InOrderHistory::add(size_t moment, const Recovered& recovered) {
   snapshots_by_tree_[*seen.tree].insert(seen.snapshots);
   for (const ObservedCheckpoint& each : seen.checkpoints) {
     if (!was_on_disk(each, recovered)) continue;
-    std::optional<uint64_t>& digest = checkpoints_[raw(each.info.number)];
-    if (!digest && each.digest && *each.digest) digest = **each.digest;
+    Listed& listed = checkpoints_[raw(each.info.number)];
+    if (!listed.digest && each.digest && *each.digest) listed = {**each.digest, moment};
   }
 }
 
 InOrderHistory::Verdict InOrderHistory::judge(const Recovered& recovered) const {
   if (Verdict verdict = judge_tree(recovered)) return verdict;
-  if (Verdict verdict = judge_checkpoints(recovered)) return verdict;
+  for (const ObservedCheckpoint& each : recovered.seen->checkpoints) {
+    if (Verdict verdict = judge_checkpoint(each, recovered)) return verdict;
+  }
   return scenario::check_structure(recovered.seen->structure_errors);
 }
 
@@ -76,31 +78,40 @@ InOrderHistory::Verdict InOrderHistory::judge_tree(const Recovered& recovered) c
                    {snapshot_list(seen.snapshots)}};
 }
 
-InOrderHistory::Verdict InOrderHistory::judge_checkpoints(const Recovered& recovered) const {
-  for (const ObservedCheckpoint& each : recovered.seen->checkpoints) {
-    if (!was_on_disk(each, recovered)) continue;
-    const uint64_t number = raw(each.info.number);
-    const auto known = checkpoints_.find(number);
-    if (known == checkpoints_.end()) return scenario::phantom_checkpoint(number);
-    if (!each.digest) continue;
-    const auto subject = [&] {
-      return fmt::format("{} {}", each.info.is_snapshot ? "snapshot" : "checkpoint", number);
-    };
-    if (!*each.digest)
-      return scenario::unreadable(Invariant::kSnapshot, subject(), each.digest->error());
-    if (!known->second || *known->second == **each.digest) continue;
-    return Violation{Invariant::kSnapshot,
-                     subject() + " does not read as it did before",
-                     {fmt::format("digest {:016x}", *known->second)},
-                     {fmt::format("digest {:016x}", **each.digest)}};
-  }
-  return std::nullopt;
+InOrderHistory::Verdict InOrderHistory::judge_checkpoint(const ObservedCheckpoint& checkpoint,
+                                                         const Recovered& recovered) const {
+  if (!was_on_disk(checkpoint, recovered)) return std::nullopt;
+  const uint64_t number = raw(checkpoint.info.number);
+  const auto listed = checkpoints_.find(number);
+  if (listed == checkpoints_.end()) return scenario::phantom_checkpoint(number);
+  if (!checkpoint.digest) return std::nullopt;
+  const Result<uint64_t>& found = *checkpoint.digest;
+  const std::optional<uint64_t> expected = listed->second.digest;
+  if (found && expected.value_or(*found) == *found) return std::nullopt;
+  const std::string subject =
+      fmt::format("{} {}", checkpoint.info.is_snapshot ? "snapshot" : "checkpoint", number);
+  if (!found) return scenario::unreadable(Invariant::kSnapshot, subject, found.error());
+  return Violation{Invariant::kSnapshot,
+                   subject + " does not read as it did before",
+                   {fmt::format("digest {:016x}", *expected)},
+                   {fmt::format("digest {:016x}", *found)}};
 }
 
-std::optional<size_t> InOrderHistory::nearest_moment(const Recovered& recovered) const {
-  if (moments_.empty()) return std::nullopt;
-  const auto later = moments_.lower_bound(age_of(recovered));
-  return (later == moments_.end() ? std::prev(later) : later)->second;
+std::optional<InOrderHistory::Reference> InOrderHistory::reference_for(
+    const Recovered& recovered) const {
+  if (moments_.empty() || !recovered.seen->tree) return std::nullopt;
+  if (!snapshots_by_tree_.contains(*recovered.seen->tree)) {
+    const auto later = moments_.lower_bound(age_of(recovered));
+    return Reference{(later == moments_.end() ? std::prev(later) : later)->second};
+  }
+  if (judge_tree(recovered)) return std::nullopt;
+  for (const ObservedCheckpoint& each : recovered.seen->checkpoints) {
+    if (!judge_checkpoint(each, recovered)) continue;
+    const auto listed = checkpoints_.find(raw(each.info.number));
+    if (listed == checkpoints_.end() || !*each.digest) break;
+    return Reference{listed->second.moment, each.info.number};
+  }
+  return std::nullopt;
 }
 
 }  // namespace nilsim::traces

@@ -19,22 +19,32 @@ class InOrderHistory {
 
   Verdict judge(const Recovered& recovered) const;
 
-  // The moment whose tree a wrong one is best compared with; nothing if no tree could be read.
-  std::optional<size_t> nearest_moment(const Recovered& recovered) const;
+  // What a state is best compared with, if its fault is that it reads differently.
+  struct Reference {
+    size_t moment = 0;
+    std::optional<CheckpointNumber> checkpoint{};  // in place of the latest tree
+  };
+  std::optional<Reference> reference_for(const Recovered& recovered) const;
 
  private:
+  struct Listed {
+    std::optional<uint64_t> digest{};  // if it was read
+    size_t moment = 0;                 // at which it was
+  };
+
   // The checkpoint, and the blocks rolled forward on top of it.
   using Age = std::pair<uint64_t, uint64_t>;
 
   static Age age_of(const Recovered& recovered);
   bool went_back(const Recovered& recovered) const;
   Verdict judge_tree(const Recovered& recovered) const;
-  Verdict judge_checkpoints(const Recovered& recovered) const;
+  Verdict judge_checkpoint(const scenario::ObservedCheckpoint& checkpoint,
+                           const Recovered& recovered) const;
 
   std::optional<std::pair<Age, uint64_t>> flushed_;  // and its tree
   std::map<Age, size_t> moments_;
   std::map<uint64_t, std::set<std::vector<uint64_t>>> snapshots_by_tree_;
-  boost::unordered_flat_map<uint64_t, std::optional<uint64_t>> checkpoints_;  // digests, if read
+  boost::unordered_flat_map<uint64_t, Listed> checkpoints_;
   std::optional<Recovered> last_added_;
 };
 

@@ -1,5 +1,7 @@
 #include "scenarios/traces/interval_judge.h"
 
+#include <algorithm>
+
 #include "oracles/model/history.h"
 #include "scenarios/checks.h"
 
@@ -51,34 +53,59 @@ Result<> IntervalJudge::with_volume(const CrashPlan& plan,
   return look(TRY(observer_.mount(state.disk)));
 }
 
-Result<model::Listing> IntervalJudge::list(const CrashPlan& plan) {
-  model::Listing listing;
-  TRY(with_volume(plan, [&](const Volume& volume) -> Result<> {
-    listing = TRY(scenario::read_listing(volume.tree(), model::Detail::kChunks));
+std::optional<model::Listing> IntervalJudge::list(const CrashPlan& plan,
+                                                  std::optional<CheckpointNumber> checkpoint) {
+  std::optional<model::Listing> listing;
+  std::ignore = with_volume(plan, [&](const Volume& volume) -> Result<> {
+    const Tree tree = checkpoint ? TRY(volume.open_checkpoint(*checkpoint)) : volume.tree();
+    listing = TRY(scenario::read_listing(tree, model::Detail::kChunks));
     return {};
-  }));
+  });
   return listing;
+}
+
+model::Violation IntervalJudge::in_detail(model::Violation violation, const Recovered& recovered,
+                                          const Lister& found) {
+  const auto reference = history_.reference_for(recovered);
+  if (!reference) return violation;
+  const std::optional<model::Listing> right = list({reference->moment}, reference->checkpoint);
+  const std::optional<model::Listing> wrong = found(reference->checkpoint);
+  if (!right || !wrong) return violation;
+  violation.expected = violation.found = {};
+  return with_differences(std::move(violation), model::compare(*right, *wrong));
 }
 
 Result<model::Violation> IntervalJudge::explain(const CrashPlan& plan) {
   const model::Violation violation = *TRY(judge(plan))->violation;
-  if (!violation.found.empty()) return violation;
   CrashState state = TRY(states_.build(plan));
-  const std::optional<size_t> moment =
-      history_.nearest_moment(TRY(observer_.recover(state.disk, states_.durable())));
-  if (!moment) return violation;
-  model::Listing expected = TRY(list({*moment}));
-  return with_differences(violation, model::compare(std::move(expected), TRY(list(plan))));
+  const Result<Recovered> recovered = observer_.recover(state.disk, states_.durable());
+  if (!recovered) return violation;
+  return in_detail(violation, *recovered, [&](auto checkpoint) { return list(plan, checkpoint); });
 }
 
 Result<InOrderHistory::Verdict> IntervalJudge::judge_other(const CrashPlan& plan,
-                                                           scenario::Observation seen) {
+                                                           scenario::Observation seen,
+                                                           const Lister& found) {
   TRY(judge(plan));
   CrashState state = TRY(states_.build(plan));
   // Only our own recovery tells which checkpoints were on the crashed disk.
   Recovered recovered = observer_.recover(state.disk, states_.durable()).value_or(Recovered{});
   recovered.seen = std::make_shared<const scenario::Observation>(std::move(seen));
-  return history_.judge(recovered);
+  const InOrderHistory::Verdict verdict = history_.judge(recovered);
+  if (!verdict) return verdict;
+  // Ours stands in for a checkpoint that they did not list, if it has the digest that theirs has.
+  const auto theirs_or_ours = [&](std::optional<CheckpointNumber> checkpoint) {
+    std::optional<model::Listing> listing = found(checkpoint);
+    if (listing) return listing;
+    listing = list(plan, checkpoint);
+    const auto matches = [&](const scenario::ObservedCheckpoint& each) {
+      return each.info.number == checkpoint && each.digest &&
+             *each.digest == model::digest(*listing);
+    };
+    return listing && std::ranges::any_of(recovered.seen->checkpoints, matches) ? listing
+                                                                                : std::nullopt;
+  };
+  return in_detail(*verdict, recovered, theirs_or_ours);
 }
 
 Result<> IntervalJudge::finish() {

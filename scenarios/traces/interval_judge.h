@@ -37,16 +37,22 @@ class IntervalJudge {
   Result<> with_volume(const simdisk::CrashPlan& plan,
                        const std::function<Result<>(const Volume&)>& look);
 
-  // Judges what someone else, such as the driver, recovered from the plan's disk.
+  // Gives the latest tree or a checkpoint, if it can.
+  using Lister = std::function<std::optional<model::Listing>(std::optional<CheckpointNumber>)>;
+
+  // As explain(), for what someone else, such as the driver, recovered from the plan's disk.
   Result<InOrderHistory::Verdict> judge_other(const simdisk::CrashPlan& plan,
-                                              scenario::Observation seen);
+                                              scenario::Observation seen, const Lister& found);
 
   // Readies the observer for the next interval.
   Result<> finish();
 
  private:
   Result<const Judged*> judge_state(const simdisk::CrashPlan& plan);
-  Result<model::Listing> list(const simdisk::CrashPlan& plan);
+  std::optional<model::Listing> list(const simdisk::CrashPlan& plan,
+                                     std::optional<CheckpointNumber> checkpoint);
+  model::Violation in_detail(model::Violation violation, const Recovered& recovered,
+                             const Lister& found);
 
   const simdisk::Trace& trace_;
   simdisk::Trace unforced_;  // so that `states_` settles nothing, and can go back in time

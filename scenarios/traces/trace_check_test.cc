@@ -145,7 +145,9 @@ BOOST_AUTO_TEST_CASE(ASnapshotThatChangesIsFound) {
   log.release().write(must(tree.extents(must(tree.resolve("/a")))).at(0).device_offset,
                       std::string(4096, 'x'));
   save("log", log.release().bytes());
-  BOOST_TEST(find("snapshot/cut").violation.summary == "snapshot 2 does not read as it did before");
+  const model::Violation violation = find("snapshot/cut").violation;
+  BOOST_TEST(violation.summary == "snapshot 2 does not read as it did before");
+  BOOST_TEST(violation.found.at(0).starts_with("/a contents="));
 }
 
 BOOST_AUTO_TEST_CASE(WhatOnlyTheCheckerSeesIsFound) {

@@ -95,11 +95,9 @@ Result<scenario::Testimony> confirm(scenario::Driver& driver, const CrashScene& 
                                     const std::optional<model::Violation>& violation) {
   const std::optional<uint64_t> emulated_tree = TRY(scene.judge.judge(scene.plan))->tree;
   Result<InOrderHistory::Verdict> verdict;
-  bool is_as_emulated = false;
   const auto judge_view = [&](const guest::View& view, scenario::Observation seen) {
     seen.tree = model::digest(view.tree);
-    is_as_emulated = violation && *seen.tree == emulated_tree;
-    if (is_as_emulated && violation->invariant == model::Invariant::kApplication) {
+    if (violation && violation->invariant == model::Invariant::kApplication && *seen.tree == emulated_tree) {
       return std::optional(model::Violation{model::Invariant::kApplication,
                                             "the driver recovers the tree that the check refused"});
     }
@@ -107,15 +105,16 @@ Result<scenario::Testimony> confirm(scenario::Driver& driver, const CrashScene& 
       const auto snapshot = view.snapshots.find(raw(each.info.number));
       if (snapshot != view.snapshots.end()) each.digest = model::digest(snapshot->second);
     }
-    verdict = scene.judge.judge_other(scene.plan, std::move(seen));
+    const auto as_read = [&](std::optional<CheckpointNumber> number) {
+      if (!number) return std::optional(view.tree);
+      const auto snapshot = view.snapshots.find(raw(*number));
+      return snapshot == view.snapshots.end() ? std::nullopt : std::optional(snapshot->second);
+    };
+    verdict = scene.judge.judge_other(scene.plan, std::move(seen), as_read);
     return verdict.value_or(std::nullopt);
   };
   scenario::Testimony testimony = scenario::confirm(driver, scene.crashed, judge_view);
   TRY(verdict);
-  // The same tree differs in the same places, which only the emulation's violation lists.
-  if (is_as_emulated && testimony.violation && testimony.violation->summary == violation->summary &&
-      testimony.violation->found.empty())
-    testimony.violation = violation;
   return testimony;
 }
 
@@ -133,7 +132,8 @@ void save(const CrashScene& scene, const std::filesystem::path& directory, Trace
     finding.case_path = directory / (name + ".case");
     TRY(simdisk::save_image(scene.crashed, directory / (name + ".img")));
     finding.image_path = directory / (name + ".img");
-    if (found.testimony && found.testimony->violation) {
+    // What a user's check refuses is no fault of the driver's.
+    if (found.testimony && found.testimony->violation && found.testimony->violation->invariant != model::Invariant::kApplication) {
       TRY(scenario::write_bundle({scene.before, scene.judge.trace(), &scene.plan, scene.crashed,
                                   scene.control, finding, *found.testimony},
                                  directory / (name + ".linux")));

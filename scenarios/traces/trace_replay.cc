@@ -59,11 +59,11 @@ Result<scenario::CampaignResult> replay_trace(const std::filesystem::path& case_
     result.digest = simdisk::hash_pair(judged.fingerprint + judged.tree.value_or(0),
                                        simdisk::hash_text(violation ? violation->summary : ""));
     if (driver) {
-      const scenario::Testimony testimony = TRY(confirm(*driver, scene, violation));
+      const scenario::Testimony& testimony =
+          found.testimony.emplace(TRY(confirm(*driver, scene, violation)));
       if (testimony.confirmation.status == scenario::Confirmation::Status::kNotTried)
         return fail(ENODEV, testimony.confirmation.reason);
       finding.confirmation = testimony.confirmation;
-      found.testimony = testimony;
       if (!violation) violation = testimony.violation;
       if (!violation) result.notes.push_back(testimony.confirmation.reason);
     }
