@@ -34,9 +34,9 @@ LogEncoder one_of_each(size_t sector_bytes) {
   return log;
 }
 
-BOOST_FIXTURE_TEST_SUITE(write_log, LogFolder)
+BOOST_FIXTURE_TEST_SUITE(WriteLogs, LogFolder)
 
-BOOST_AUTO_TEST_CASE(entries_are_in_bytes_whatever_the_sector_size) {
+BOOST_AUTO_TEST_CASE(EntriesAreInBytesWhateverTheSectorSize) {
   for (const size_t sector_bytes : {512, 4096}) {
     const std::vector<LogEntry> entries = must(read(one_of_each(sector_bytes).bytes()));
     BOOST_REQUIRE(entries.size() == 5U);
@@ -49,7 +49,7 @@ BOOST_AUTO_TEST_CASE(entries_are_in_bytes_whatever_the_sector_size) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(a_stale_count_hides_no_entry_and_invents_none) {
+BOOST_AUTO_TEST_CASE(AStaleCountHidesNoEntryAndInventsNone) {
   LogEncoder log = one_of_each(512);
   for (const std::string& rest : {std::string(), std::string(4096, 0), std::string(4096, 1)})
     BOOST_TEST(must(read(log.bytes(2) + rest)).size() == 5U);
@@ -59,7 +59,7 @@ BOOST_AUTO_TEST_CASE(a_stale_count_hides_no_entry_and_invents_none) {
   BOOST_TEST(must(read(log.bytes(6))).size() == 6U);
 }
 
-BOOST_AUTO_TEST_CASE(every_cut_is_refused) {
+BOOST_AUTO_TEST_CASE(EveryCutIsRefused) {
   const std::string whole = one_of_each(512).bytes();
   for (size_t size = 28; size < whole.size(); size += 101)
     check_refused(whole.substr(0, size), "cut short");
@@ -67,7 +67,7 @@ BOOST_AUTO_TEST_CASE(every_cut_is_refused) {
   check_refused(one_of_each(512).bytes(6) + std::string(512, 0), "entry 5 of 6");
 }
 
-BOOST_AUTO_TEST_CASE(foreign_and_damaged_logs_are_refused) {
+BOOST_AUTO_TEST_CASE(ForeignAndDamagedLogsAreRefused) {
   check_refused("", "only 0 bytes");
   check_refused(std::string(4096, 'x'), "magic number");
   check_refused("\3757zXZ" + std::string(100, 'x'), "compressed");
@@ -85,7 +85,7 @@ BOOST_AUTO_TEST_CASE(foreign_and_damaged_logs_are_refused) {
   check_refused(with({0, uint64_t{1} << 50U, 0, 0}), "cut short");
 }
 
-BOOST_AUTO_TEST_CASE(events_are_in_the_disks_units) {
+BOOST_AUTO_TEST_CASE(EventsAreInTheDisksUnits) {
   LogEncoder log = one_of_each(512);
   log.write(4096 - 512, std::string(1024, 'c'));
   Overlay disk(16384, 4096);

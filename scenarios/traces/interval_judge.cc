@@ -76,7 +76,7 @@ model::Violation IntervalJudge::in_detail(model::Violation violation, const Reco
 }
 
 Result<model::Violation> IntervalJudge::explain(const CrashPlan& plan) {
-  const model::Violation violation = *TRY(judge(plan))->violation;
+  model::Violation violation = *TRY(judge(plan))->violation;
   CrashState state = TRY(states_.build(plan));
   const Result<Recovered> recovered = observer_.recover(state.disk, states_.durable());
   if (!recovered) return violation;
@@ -91,7 +91,7 @@ Result<InOrderHistory::Verdict> IntervalJudge::judge_other(const CrashPlan& plan
   // Only our own recovery tells which checkpoints were on the crashed disk.
   Recovered recovered = observer_.recover(state.disk, states_.durable()).value_or(Recovered{});
   recovered.seen = std::make_shared<const scenario::Observation>(std::move(seen));
-  const InOrderHistory::Verdict verdict = history_.judge(recovered);
+  InOrderHistory::Verdict verdict = history_.judge(recovered);
   if (!verdict) return verdict;
   // Ours stands in for a checkpoint that they did not list, if it has the digest that theirs has.
   const auto theirs_or_ours = [&](std::optional<CheckpointNumber> checkpoint) {

@@ -92,7 +92,7 @@ BOOST_AUTO_TEST_CASE(CrashStatesAreDistinctDisks) {
 }
 
 BOOST_AUTO_TEST_CASE(AFindingLosesOneWriteAndNamesItsPlace) {
-  for (const size_t most_bytes : {size_t{1} << 20U, size_t{3 * 512}}) {
+  for (const size_t most_bytes : {size_t{1} << 20U, size_t{3} * 512}) {
     record(on_linux(kTwoSegments), OrderedLog(most_bytes));
     BOOST_TEST(kinds_of(check("crash")) == "");
     const scenario::Finding finding = find("atomicity/gap", "reorder");
