@@ -81,6 +81,8 @@ class PlanShrinker {
         plan = best_;
         std::fill_n(plan.losses[index].kept_sectors.begin() + static_cast<ptrdiff_t>(at),
                     std::min(run, sectors - at), true);
+        if (const auto garbage = plan.losses[index].garbage_sector)
+          plan.losses[index].kept_sectors[*garbage] = false;
         TRY(attempt(plan));
       }
     }

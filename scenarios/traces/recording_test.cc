@@ -97,6 +97,25 @@ BOOST_AUTO_TEST_CASE(ALargeDiscardTakesEffect) {
   find("mount/cut", "crash");
 }
 
+BOOST_AUTO_TEST_CASE(ARecordingMayStartWhileMountedButNeedsThatBase) {
+  const auto execution =
+      execute(on_linux("mkdir /a\nfsync /\nmkdir /b\nfsync /\nmkdir /c\nfsync /"));
+  const simdisk::Trace& trace = execution->disk().trace();
+  size_t first = 0;
+  while (execution->step_of(first) < 5) ++first;
+  OrderedLog log;
+  for (const simdisk::Event& event : std::span(trace.events).subspan(first))
+    log.add(event, trace.unit_bytes);
+  save("log", log.release().bytes());
+  check_refused("to which neither leads");
+
+  simdisk::CrashStates states(execution->base(), trace);
+  simdisk::CrashState mounted = must(states.build({first}));
+  must(simdisk::save_image(mounted.disk, options.files.base));
+  const scenario::CampaignResult result = check("crash");
+  BOOST_TEST((result.findings.empty() && result.totals.crash_states > 2));
+}
+
 BOOST_AUTO_TEST_CASE(ABaseThatIsNotTheLogsIsRefused) {
   scenario::Case recorded = on_linux(kSomeSyncs);
   record(recorded);
@@ -122,7 +141,7 @@ BOOST_AUTO_TEST_CASE(ABaseThatIsNotTheLogsIsRefused) {
   OrderedLog log;
   log.add(later.trace());
   save("log", log.release().bytes());
-  check_refused("which neither holds");
+  check_refused("to which neither leads");
 
   LogEncoder foreign;
   foreign.write(1 << 20, std::string(4096, 'x'));

@@ -1,9 +1,11 @@
 #include "scenarios/traces/survey.h"
 
+#include <algorithm>
+
 #include <fmt/core.h>
 
 #include "engine/fs/volume.h"
-#include "engine/log/superblocks.h"
+#include "engine/log/recovery.h"
 #include "oracles/checker/checker.h"
 #include "scenarios/images/image_device.h"
 #include "scenarios/images/signatures.h"
@@ -34,6 +36,16 @@ Result<RecoveryReport> try_mount(BlockDevice& disk) {
   const simdisk::SimClock stopped;
   return TRY(Volume::mount(disk, stopped, {.read_only = true, .protocol = kLinuxProtocol}))
       .recovery();
+}
+
+// The last checkpoint that the logs lead to, even if the volume is marked clean.
+std::optional<CheckpointNumber> end_of_chain(BlockDevice& disk) {
+  const auto superblocks = engine::Superblocks::load(disk);
+  if (!superblocks) return std::nullopt;
+  engine::BlockCache cache(disk, superblocks->geometry(), 2);
+  const auto chain =
+      find_chain(cache, engine::cursor_of(superblocks->contents()), false).value_or(std::nullopt);
+  return chain ? std::optional(chain->checkpoint) : std::nullopt;
 }
 
 class Surveyor {
@@ -69,10 +81,15 @@ class Surveyor {
     for (const uint64_t word : {entry.offset, entry.length, simdisk::hash_text(entry.mark),
                                 uint64_t{entry.is_flush}, uint64_t{entry.is_forced}})
       survey_.digest = hash_pair(survey_.digest, word);
+    const auto covers = [&](uint64_t place) {
+      return place >= entry.offset && place - entry.offset < entry.length;
+    };
+    if (after_last_superblock_ == 0 && std::ranges::any_of(places(), covers))
+      reached_ = end_of_chain(disk_);
     disk_.apply(entry);
     if (!entry.has_payload()) return {};
     for (const uint64_t place : places()) {
-      if (place < entry.offset || place - entry.offset >= entry.length) continue;
+      if (!covers(place)) continue;
       if (const auto superblock = images::superblock_at(disk_, place))
         TRY(visit_superblock(entry, *superblock));
     }
@@ -111,9 +128,11 @@ class Surveyor {
                       base.checkpoint, entry.number, cursor));
     }
     const Result<RecoveryReport> now = try_mount(disk_);
-    if (now && now->checkpoint >= cursor) return {};
+    // Recovery makes one checkpoint to which no chain leads.
+    const bool follows_on = !reached_ || raw(cursor) <= raw(*reached_) + 1;
+    if (follows_on && now && now->checkpoint >= cursor) return {};
     return foreign(
-        fmt::format("entry {} needs checkpoint {}, which neither holds", entry.number, cursor));
+        fmt::format("entry {} needs checkpoint {}, to which neither leads", entry.number, cursor));
   }
 
   // With no superblock to go by, the log must at least add to this volume.
@@ -179,6 +198,7 @@ class Surveyor {
   Survey survey_;
   std::optional<Superblock> volume_;  // the last one seen
   uint64_t after_last_superblock_ = 0;
+  std::optional<CheckpointNumber> reached_;  // just before the log's first superblock
   bool is_forming_ = false;  // mkfs has written a superblock, but the volume is not whole yet
 };
 

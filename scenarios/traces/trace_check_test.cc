@@ -150,6 +150,19 @@ BOOST_AUTO_TEST_CASE(ASnapshotThatChangesIsFound) {
   BOOST_TEST(violation.found.at(0).starts_with("/a contents="));
 }
 
+BOOST_AUTO_TEST_CASE(AFindingThatNeedsATearKeepsIt) {
+  scenario::Case recorded = scenario::case_of("create /a\nsync");
+  const auto execution = execute(recorded);
+  OrderedLog log;
+  log.add(*execution);
+  log.release().write(recorded.setup.size_bytes - 4096, std::string(4096, 0));
+  log.release().flush();
+  log.release().write(0, text_of(must(execution->disk().read(0, 4096))), LogEncoder::kForced);
+  save("log", log.release().bytes());
+  BOOST_TEST(kinds_of(check("reorder")) == "");
+  BOOST_TEST(find("mount/", "tear").crash.back().ends_with("one holds garbage"));
+}
+
 BOOST_AUTO_TEST_CASE(WhatOnlyTheCheckerSeesIsFound) {
   record(on_linux("resize 3M"));
   find("structure/cut/segment-count", "crash");

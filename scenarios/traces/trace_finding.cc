@@ -97,7 +97,8 @@ Result<scenario::Testimony> confirm(scenario::Driver& driver, const CrashScene& 
   Result<InOrderHistory::Verdict> verdict;
   const auto judge_view = [&](const guest::View& view, scenario::Observation seen) {
     seen.tree = model::digest(view.tree);
-    if (violation && violation->invariant == model::Invariant::kApplication && *seen.tree == emulated_tree) {
+    if (violation && violation->invariant == model::Invariant::kApplication &&
+        *seen.tree == emulated_tree) {
       return std::optional(model::Violation{model::Invariant::kApplication,
                                             "the driver recovers the tree that the check refused"});
     }
@@ -132,8 +133,7 @@ void save(const CrashScene& scene, const std::filesystem::path& directory, Trace
     finding.case_path = directory / (name + ".case");
     TRY(simdisk::save_image(scene.crashed, directory / (name + ".img")));
     finding.image_path = directory / (name + ".img");
-    // What a user's check refuses is no fault of the driver's.
-    if (found.testimony && found.testimony->violation && found.testimony->violation->invariant != model::Invariant::kApplication) {
+    if (found.testimony && found.testimony->violation) {
       TRY(scenario::write_bundle({scene.before, scene.judge.trace(), &scene.plan, scene.crashed,
                                   scene.control, finding, *found.testimony},
                                  directory / (name + ".linux")));
