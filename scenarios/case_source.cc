@@ -129,6 +129,8 @@ Result<Case> CaseSource::generate(uint64_t seed) const {
 
   Random random(seed, Stream::kWorkload);
   workload::Style style = profile.style(random, setup.rules().shape, hazards_of(faults));
+  style.keeps_files_open = !profile.is_yardstick && swarm.one_in(5);
+  if (style.keeps_files_open && swarm.one_in(2)) style.overwrites = true;
   style.length = options_->length.value_or(style.length);
   style.prologue.resize(std::min<size_t>(style.prologue.size(), style.length));
   return Case{setup, model::generate(random, style, setup.rules(), setup.origin()), faults, seed};

@@ -111,7 +111,7 @@ Execution::Verdict Execution::check_afterwards() const { return check_space_retu
 
 Execution::Verdict Execution::judge_answer(const Operation& operation,
                                            const Result<model::Outcome>& found) {
-  const Verdict verdict = judge_outcome(operation, found);
+  Verdict verdict = judge_outcome(operation, found);
   const bool has_labelled =
       found && (operation.kind == Kind::kCheckpoint || operation.kind == Kind::kSnapshot);
   if (verdict || !has_labelled) return verdict;

@@ -30,7 +30,7 @@ bool part_matches(const std::string& pattern, std::string_view part) {
 
 // A mistyped line would match nothing, and so leave a job failing with no hint of why.
 workload::Parsed<std::vector<std::string>> parse_kind_pattern(const workload::Line& line) {
-  const std::vector<std::string> parts = parts_of_kind(line.words.front());
+  std::vector<std::string> parts = parts_of_kind(line.words.front());
   if (line.words.size() > 1 || parts.size() > 3 || std::ranges::count(parts, "") > 0)
     return workload::refuse(
         "a line holds one kind, as INVARIANT/SHAPE/DETAIL or the start of that");
@@ -61,7 +61,7 @@ Result<KnownFindings> KnownFindings::read(const std::filesystem::path& path) {
 }
 
 Result<std::string> parse_kind(std::string_view word) {
-  const std::string kind = workload::lower_case(word);
+  std::string kind = workload::lower_case(word);
   if (kind == "any") return "";
   const auto parts = parse_kind_pattern({0, {kind}});
   if (!parts) return fail(EINVAL, parts.error());

@@ -11,6 +11,7 @@ namespace {
 
 Result<Case> case_to_replay(const std::filesystem::path& path, const ReplayOptions& options) {
   Case recorded = TRY(read_case(path, options.image));
+  if (recorded.target == Target::kLinux) recorded.setup = for_driver(recorded.setup);
   MountOptions& mount = recorded.setup.mount;
   mount.bug = options.bug.value_or(mount.bug);
   if (options.target == Target::kLinux && (options.protocol || options.bug))

@@ -57,6 +57,7 @@ class FileDrawer {
       case Kind::kOpen:
         op.path = random_.one_in(6) || world_.files.empty() ? any_path()
                                                             : random_.pick(world_.files).path;
+        if (style_.keeps_files_open && !world_.files.empty()) op.path = large_file().path;
         op.label = fmt::format("h{}", random_.below(4));
         break;
       case Kind::kClose:
@@ -162,8 +163,13 @@ class FileDrawer {
 
   World::File regular_file() {
     if (is_mistake() || world_.files.empty()) return {any_path()};
-    if (!world_.open_files.empty() && random_.one_in(4)) return random_.pick(world_.open_files);
-    // The larger of two, so that files grow into trees and overwrites have something to hit.
+    if (!world_.open_files.empty() && random_.one_in(style_.keeps_files_open ? 2 : 4))
+      return random_.pick(world_.open_files);
+    return large_file();
+  }
+
+  // The larger of two, so that files grow into trees and overwrites have something to hit.
+  const World::File& large_file() {
     const World::File& first = random_.pick(world_.files);
     const World::File& second = random_.pick(world_.files);
     return first.size >= second.size ? first : second;

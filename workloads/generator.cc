@@ -40,6 +40,10 @@ Kind choose_kind(Random& random, const Style& style, const World& world,
     return Kind::kUnpin;
   if (previous && style.hazards.cuts_power && previous->kind == Kind::kPowerCut && random.one_in(4))
     return Kind::kPowerCut;
+  if (style.keeps_files_open) {
+    if (previous && previous->kind == Kind::kOpen && random.one_in(2)) return Kind::kUnlink;
+    if (random.one_in(12)) return Kind::kOpen;
+  }
   // A failure that is still to come is best met by a call that goes to the disk.
   if (previous && previous->kind == Kind::kFailIo && random.one_in(2))
     return random.pick({Kind::kSync, Kind::kSnapshot, Kind::kClean, Kind::kRemount, Kind::kFreeze});

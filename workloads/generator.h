@@ -85,6 +85,9 @@ struct Style {
   bool grows_trees = false;    // writes and truncations span several nodes
   Hazards hazards{};
 
+  // Files are opened more, often lose their names at once, and are used through their handles.
+  bool keeps_files_open = false;
+
   // With every kind of operation but fail-io and power-cut, so that the run has one boot.
   static Style draw(Random& random, const Shape& shape);
 };

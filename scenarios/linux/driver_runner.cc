@@ -239,6 +239,7 @@ Runner::Verdict DriverRunner::judge_answer(const Operation& operation,
   }
   if (!answer.has_cleaned) return std::nullopt;
   std::vector<CheckpointInfo> listed;
+  listed.reserve(answer.checkpoints.size());
   const std::vector<uint64_t> snapshots = model_.ledger().snapshots();
   for (const uint64_t number : answer.checkpoints)
     listed.push_back({.number = CheckpointNumber{number},

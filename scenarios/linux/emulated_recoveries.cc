@@ -89,7 +89,7 @@ Result<std::vector<CrashPlan>> sample_plans(const Boot& boot, const Case& record
       left.pop_back();
     }
   }
-  std::ranges::stable_sort(chosen, {}, &CrashPlan::moment);
+  std::ranges::sort(chosen, {}, &CrashPlan::moment);
   return chosen;
 }
 

@@ -228,7 +228,9 @@ void LinuxTarget::change_checkpoints(const workload::Operation& operation) {
   } else if (operation.kind == kUnmountSnapshot) {
     if (snapshots_.erase(label) == 0) throw_error(EINVAL, "unmount");
   } else {
-    mount_->set_snapshot(number, operation.kind == kPin);
+    // To this request, 0 means the mounted tree.
+    constexpr uint64_t kBeyondAny = uint64_t{1} << 40U;
+    mount_->set_snapshot(number == 0 ? kBeyondAny : number, operation.kind == kPin);
   }
 }
 
