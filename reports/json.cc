@@ -81,6 +81,7 @@ std::string json(const scenario::CampaignResult& result) {
          {"live_bytes_over_states", totals.live_bytes_over_states}}},
        {"intervals",
         {{"exhaustive", totals.exhaustive_intervals}, {"sampled", totals.sampled_intervals}}},
+       {"sent", {{"flushes", totals.flushes}, {"forced_writes", totals.forced_writes}}},
        {"marks", marks},
        {"notes", result.notes}});
 }

@@ -25,14 +25,16 @@ Result<> Boot::make_disk() {
   return {};
 }
 
-void Boot::end_step() {
+std::span<const simdisk::Event> Boot::end_step() {
   const auto& events = disk_->trace().events;
   if (std::exchange(counted_checkpoint_, model_.ledger().latest()) != model_.ledger().latest())
     blocks_before_checkpoint_.push_back(blocks_before_event_.back());
   for (size_t at = blocks_before_event_.size() - 1; at < events.size(); ++at)
     blocks_before_event_.push_back(blocks_before_event_.back() +
                                    (events[at].is_discard ? 0 : events[at].units.size()));
+  const size_t first = events_after_step_.empty() ? 0 : events_after_step_.back();
   events_after_step_.push_back(events.size());
+  return std::span(events).subspan(first);
 }
 
 std::optional<uint64_t> Boot::recent_blocks(size_t event) const {

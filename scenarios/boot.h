@@ -56,7 +56,9 @@ class Boot {
   explicit Boot(const Setup& setup);
 
   Result<> make_disk();
-  void end_step();
+
+  // Returns what the step has sent.
+  std::span<const simdisk::Event> end_step();
 
   // The crash that a power-cut operation stands for.
   simdisk::CrashPlan plan_of(const workload::Operation& power_cut) const;

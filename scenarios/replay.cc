@@ -21,12 +21,6 @@ Result<Case> case_to_replay(const std::filesystem::path& path, const ReplayOptio
   mount.protocol = options.protocol.value_or(mount.protocol);
   // Under this protocol no kind of violation is expected, so none is passed over.
   if (options.protocol == kSafeProtocol) recorded.kind.clear();
-
-  // A finding of the engine's is run there first, and then confirmed.
-  if (options.target == Target::kLinux &&
-      (recorded.kind.empty() || mount.protocol == kSafeProtocol))
-    recorded.target = Target::kLinux;
-  if (recorded.target == Target::kLinux) recorded.setup = for_driver(recorded.setup);
   return recorded;
 }
 
@@ -38,9 +32,18 @@ Result<CampaignResult> replay(const std::filesystem::path& case_path,
   Investigation replayed{{TRY(case_to_replay(case_path, options)), {}}};
   auto& [recorded, ran] = replayed.failing;
   const std::unique_ptr<Driver> driver = TRY(Driver::open(options.guest));
-  ran = TRY(run(recorded, {.driver = driver.get()}).map_error([&](const Error& error) {
-    return Error{EINVAL, fmt::format("{}: {}", case_path.string(), error.describe())};
-  }));
+  const auto run_case = [&](const Case& chosen) {
+    return run(chosen, {.driver = driver.get()}).map_error([&](const Error& error) {
+      return Error{EINVAL, fmt::format("{}: {}", case_path.string(), error.describe())};
+    });
+  };
+  ran = TRY(run_case(recorded));
+  // A finding of the engine's is confirmed below. With none, the driver may still have its own.
+  if (!ran.violation && options.target == Target::kLinux && recorded.target == Target::kEngine) {
+    recorded.target = Target::kLinux;
+    recorded.setup = for_driver(recorded.setup);
+    ran = TRY(run_case(recorded));
+  }
 
   CampaignResult result;
   result.totals = ran.totals;

@@ -43,15 +43,32 @@ struct Totals {
   // Of these, only `runs_that_filled` is counted among the runs that did something.
   uint64_t runs_on_linux = 0;
 
+  // What the target sent as it ran the operations.
+  uint64_t flushes = 0;
+  uint64_t forced_writes = 0;
+
   Totals& operator+=(const Totals& other) {
     using T = Totals;
-    for (const auto field :
-         {&T::runs, &T::operations, &T::crash_states, &T::rolled_forward_states,
-          &T::runs_that_wrapped, &T::runs_that_moved_blocks, &T::runs_that_filled,
-          &T::runs_that_resized, &T::runs_that_retired_a_segment, &T::states_within_recovery,
-          &T::breach_states, &T::restarts, &T::failed_requests, &T::exhaustive_intervals,
-          &T::sampled_intervals, &T::files_over_states, &T::live_bytes_over_states,
-          &T::runs_on_linux}) {
+    for (const auto field : {&T::runs,
+                             &T::operations,
+                             &T::crash_states,
+                             &T::rolled_forward_states,
+                             &T::runs_that_wrapped,
+                             &T::runs_that_moved_blocks,
+                             &T::runs_that_filled,
+                             &T::runs_that_resized,
+                             &T::runs_that_retired_a_segment,
+                             &T::states_within_recovery,
+                             &T::breach_states,
+                             &T::restarts,
+                             &T::failed_requests,
+                             &T::exhaustive_intervals,
+                             &T::sampled_intervals,
+                             &T::files_over_states,
+                             &T::live_bytes_over_states,
+                             &T::runs_on_linux,
+                             &T::flushes,
+                             &T::forced_writes}) {
       this->*field += other.*field;
     }
     for (size_t i = 0; i < marks.size(); ++i) marks[i] += other.marks[i];

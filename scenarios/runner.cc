@@ -52,7 +52,10 @@ Runner::Verdict Runner::guarded(const std::function<Verdict()>& step) {
     verdict = {
         Invariant::kResult, std::string(kInternalCheckFailed), {"no failed check"}, {error.what()}};
   }
-  end_step();
+  for (const simdisk::Event& event : end_step()) {
+    totals_.flushes += event.kind == simdisk::Event::Kind::kFlush ? 1 : 0;
+    totals_.forced_writes += event.kind == simdisk::Event::Kind::kForcedWrite ? 1 : 0;
+  }
   return verdict;
 }
 

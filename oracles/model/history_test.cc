@@ -149,6 +149,43 @@ BOOST_AUTO_TEST_CASE(ADifferenceNamesThePathTheFieldAndThePlace) {
   BOOST_TEST(differences[0].found.ends_with("(other data in the KiB at offset 2048)"));
 }
 
+BOOST_AUTO_TEST_CASE(ASyncMayWriteWholeFilesBackOnlyWhereTheRulesSaySo) {
+  constexpr std::string_view kText =
+      "create /a\nwrite /a 0 4K 1\ncreate /b\nwrite /b 0 4K 1\nsync\n"
+      "mkdir /d\nwrite /a 0 1K 2\nwrite /a 2K 1K 2\nwrite /b 0 4K 3\nsync\nmkdir /e";
+  const Story story(kText, {.shape = {}, .writes_back = true});
+  for (const NodeId file : {1, 2})
+    BOOST_TEST(story.verdict(10, story.with_data(5, file, 9)) == "allowed");
+  const Files ahead = story.with_data(5, 2, 9);
+  BOOST_TEST(story.verdict(10, story.with_data(5, 1, 7)) == "atomicity");
+  BOOST_TEST(story.verdict(9, ahead) == "atomicity");
+  BOOST_TEST(story.verdict(11, ahead) == "atomicity");
+  BOOST_TEST(Story(kText).verdict(10, ahead) == "atomicity");
+  BOOST_TEST(
+      Story(kText, {.shape = {}, .is_strict = true, .writes_back = true}).verdict(10, ahead) ==
+      "atomicity");
+}
+
+BOOST_AUTO_TEST_CASE(ABrokenPromiseNamesTheSyncAndWhatItLost) {
+  const auto detail = [](const std::string& change) {
+    const Story story("create /a\nwrite /a 0 1 1\nsync\n" + change);
+    const auto list = [&] { return story.states.at(3).list(Detail::kChunks); };
+    return story.history.judge(6, {digest(list()), {}, list}).value().detail;
+  };
+  BOOST_TEST(detail("chmod /a 600\nfsync /a") == "fsync-of-inode");
+  BOOST_TEST(detail("write /a 0 1 2\nfsync /a") == "fsync-of-data");
+  BOOST_TEST(detail("write /a 0 1 2\nfdatasync /a") == "fdatasync-of-data");
+  BOOST_TEST(detail("create /b\nfsync /") == "fsync-of-names");
+  BOOST_TEST(detail("chmod /a 600\nsync") == "sync");
+  BOOST_TEST(detail("chattr / D\ncreate /b") == "sync-flag");
+}
+
+BOOST_AUTO_TEST_CASE(ALaterDataSyncDoesNotHideABrokenPromise) {
+  const Story story(
+      "create /a\nwrite /a 0 1 1\nsync\nmkdir /d\nfsync /d\nwrite /a 0 1 2\nfdatasync /a");
+  BOOST_TEST(story.verdict(8, story.with_data(3, 1, 6)) == "durability");
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 
 }  // namespace nilsim::model

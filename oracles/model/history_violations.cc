@@ -99,10 +99,17 @@ Violation History::explain(Step running, const Recovered& recovered) const {
   const auto [prefix, differences] = nearest(running, recovered);
   if (std::optional<Violation> broken = broken_promise(running, recovered))
     return with_differences(std::move(*broken), differences);
+  const bool has_its_size = std::ranges::any_of(allowed(running), [&](const Candidate& each) {
+    return recovered.segments.value_or(at(each.prefix).segments) == at(each.prefix).segments;
+  });
+  const std::string detail = has_its_size ? "" : "size";
   if (first_ > 0 && running == first_) {
-    return with_differences(
-        {Invariant::kIdempotence, "a crash during recovery changes what is recovered"},
-        differences);
+    return with_differences({Invariant::kIdempotence,
+                             "a crash during recovery changes what is recovered",
+                             {},
+                             {},
+                             detail},
+                            differences);
   }
   if (std::ranges::count(discarded_, recovered.digest) > 0) {
     return with_differences(
@@ -119,7 +126,10 @@ Violation History::explain(Step running, const Recovered& recovered) const {
   return with_differences(
       {Invariant::kAtomicity,
        fmt::format("the tree is not the model's after any allowed prefix; the nearest ends at {}",
-                   describe_prefix(prefix))},
+                   describe_prefix(prefix)),
+       {},
+       {},
+       detail},
       differences);
 }
 
