@@ -28,6 +28,16 @@ def nilsim():
     return run
 
 
+@pytest.fixture(scope="session")
+def linux(nilsim, tmp_path_factory):
+    """Skips the test where no guest boots."""
+    result = nilsim("trace", "record", "--size", "4M", "--segment-blocks", 16, "--", "true",
+                    cwd=tmp_path_factory.mktemp("boot"), stdin=subprocess.DEVNULL)
+    if result.returncode != 0:
+        assert os.environ.get("NILSIM_REQUIRE_LINUX") != "1", result.stderr
+        pytest.skip(result.stderr)
+
+
 class Image:
     """An image file, the `nilsim image` commands on it, and ways to damage it."""
 

@@ -11,7 +11,7 @@ KERNEL = ["--kernel", os.environ.get("NILSIM_TEST_KERNEL", "")]
 IS_FULL = os.environ.get("NILSIM_LINUX_FULL") == "1"
 SAMPLE = ["g1-gap", "g4-reuse", "g5-fsync", "g7-unlinked"]
 
-pytestmark = pytest.mark.usefixtures("guest")
+pytestmark = pytest.mark.usefixtures("linux")
 
 
 @pytest.fixture

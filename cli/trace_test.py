@@ -167,16 +167,6 @@ def test_ctrl_c_ends_a_running_check_and_leaves_no_tree(check, tmp_path):
     assert list(scratch.iterdir()) == []
 
 
-@pytest.fixture(scope="session")
-def linux(nilsim, tmp_path_factory):
-    """Skips the test where no guest boots."""
-    result = nilsim("trace", "record", *GUEST, "--", "true", cwd=tmp_path_factory.mktemp("boot"),
-                    stdin=subprocess.DEVNULL)
-    if result.returncode != 0:
-        assert os.environ.get("NILSIM_REQUIRE_LINUX") != "1", result.stderr
-        pytest.skip(result.stderr)
-
-
 def test_linux_confirms_a_finding_and_not_a_sound_state(nilsim, linux, recording, tmp_path):
     findings = report(nilsim("trace", "check", *recording, *GUEST, "--json", cwd=tmp_path),
                       1)["violations"]

@@ -40,7 +40,8 @@ Recoverer::Recoverer(const Boot& boot, simdisk::CrashStates& states, int64_t dow
       clock_({boot.now().seconds + downtime_seconds}),
       options_(with_change(boot.setup().mount, {.read_only = false})),
 
-      observations_(states, reuse) {
+      observations_(states, reuse),
+      observations_up_to_cursor_(states, reuse) {
   // A mark that no operation asked for stays, for the checker to find.
   options_.clear_error_mark = boot.has_raised_error();
   // With a small cache, the count of reads would say more about the cache than about recovery.
@@ -71,8 +72,14 @@ Result<Recovery> Recoverer::recover(simdisk::Overlay& crashed) {
     const RecoveryReport& report = volume.recovery();
     Recovery recovery{raw(report.checkpoint), TRY(volume.status()).cleaned_segments > 0,
                       disk.reads_before_write, report.salvaged_blocks};
-    recovery.observation = TRY(observations_.get(disk, [&](BlockDevice& recovered) {
-      return observe(recovered, checked_logs_ ? &*checked_logs_ : nullptr, times_)
+    // Linux leaves the torn log where it is. The checker would read it again, and find what
+    // recovery has just found, but no two states would then share an observation.
+    const bool stays_put = !options_.protocol.starts_new_chain && !report.was_clean &&
+                           volume.latest_checkpoint() == report.checkpoint;
+    auto& memos = stays_put ? observations_up_to_cursor_ : observations_;
+    recovery.observation = TRY(memos.get(disk, [&](BlockDevice& recovered) {
+      return observe(recovered, checked_logs_ ? &*checked_logs_ : nullptr, times_,
+                     {.trusts_clean_cursor = stays_put})
           .map([](Observation&& seen) {
             return std::make_shared<const Observation>(std::move(seen));
           });

@@ -52,6 +52,7 @@ class Recoverer {
   std::optional<checker::Cache> checked_logs_;
 
   Memos<std::shared_ptr<const Observation>> observations_;
+  Memos<std::shared_ptr<const Observation>> observations_up_to_cursor_;
 };
 
 }  // namespace nilsim::scenario

@@ -26,7 +26,9 @@ Result<> Mount::recover() {
   report.checkpoint = chain->checkpoint;
   const format::SuperRoot root = TRY(read_super_root(*cache_, chain->latest));
   std::unique_ptr<Metadata> metadata = TRY(Metadata::load(*cache_, root, chain->checkpoint));
-  const format::Inode top = TRY(metadata->ifile().get(format::kRootInode))->inode();
+  const Result<FileRef> directory = metadata->ifile().get(format::kRootInode);
+  if (!directory && directory.error().code == ESTALE) return damage(directory.error().message);
+  const format::Inode top = TRY(directory)->inode();
   if (!S_ISDIR(top.i_mode)) return damage("the root inode is not a directory");
   if (top.i_links_count == 0 || top.i_size == 0 || top.i_blocks == 0)
     return damage("the root inode has no links, no size or no blocks");
