@@ -33,8 +33,7 @@ struct Protocol {
   // Each superblock carries FUA, the older goes first, and neither falls far behind the log.
   bool guards_superblocks = true;
 
-  // sync does not first write each file's data in logs of its own, and writes nothing if nothing
-  // has changed.
+  // sync is one checkpoint and one flush, and writes nothing if nothing has changed.
   bool syncs_in_one_step = true;
 
   bool operator==(const Protocol&) const = default;

@@ -95,8 +95,10 @@ class Campaign {
   // Returns the catches that this run is the first to have. Runs take their turns in order of
   // index, so that the same one is first whatever the threads do.
   std::vector<Catch> claim(uint64_t index, Finished& finished) {
-    std::vector<Catch> catches = std::exchange(finished.result.other_kinds, {});
-    catches.insert(catches.begin(), std::exchange<Catch>(finished.result, {}));
+    std::vector<Catch> catches = finished.result.catches();
+    // They hold their disks, and the result may wait long to be merged.
+    finished.result.boot.reset();
+    finished.result.other_kinds.clear();
     std::unique_lock lock(mutex_);
     has_stopped_running_.wait(lock, [&] { return *running_.begin() == index; });
     std::vector<Catch> firsts;

@@ -113,11 +113,22 @@ std::string kind_of(const model::Violation& violation, CrashShape shape) {
                      has_detail ? "/" + workload::lower_case(violation.detail) : "");
 }
 
+bool has_same_cause(std::string_view kind, std::string_view other) {
+  const auto shape = [](std::string_view each) { return each.substr(each.find('/') + 1); };
+  const auto harms = std::span(kCrashShapeNames).subspan(static_cast<size_t>(CrashShape::kGap));
+  return kind == other ||
+         (shape(kind) == shape(other) && std::ranges::count(harms, shape(kind)) > 0);
+}
+
 std::vector<CrashPlan> plainer_crashes(const Trace& trace, const CrashPlan& plan) {
   if (plan.losses.empty()) return {};
   const size_t first = plan.losses.front().event;
   std::vector<CrashPlan> plainer{{first}};
-  if (first == plan.moment) return plainer;
+  if (first == plan.moment) {
+    // A tear may have lost only what the disk held already.
+    if (trace.events[first].kind == Event::Kind::kWrite) plainer.push_back({first + 1});
+    return plainer;
+  }
   // The first is often a spare superblock, which nothing depends on.
   if (plan.losses.size() > 1) plainer.push_back({plan.losses[1].event});
   plainer.push_back({plan.moment});

@@ -28,9 +28,12 @@ CrashShape shape_of(BlockDevice& base, const simdisk::Trace& trace, const simdis
 // INVARIANT/SHAPE, and /DETAIL where no harm to the disk accounts for the violation.
 std::string kind_of(const model::Violation& violation, CrashShape shape);
 
+// Whether two kinds are the same, or differ only in what one harm to the disk happened to break.
+bool has_same_cause(std::string_view kind, std::string_view other);
+
 // Crashes to blame in place of `plan` if they break an invariant too, the plainest first: a cut at
-// either of its first two losses, a cut at its moment, and the loss of all from its first loss on.
-// None is before the last flush, so CrashStates can build them in turn with `plan`.
+// either of its first two losses, a cut at its moment or just after, and the loss of all from its
+// first loss on. None is before the last flush, so CrashStates can build them in turn with `plan`.
 std::vector<simdisk::CrashPlan> plainer_crashes(const simdisk::Trace& trace,
                                                 const simdisk::CrashPlan& plan);
 

@@ -45,6 +45,13 @@ struct RunResult : Catch {
 
   // The case had a crash, but for other I/O than this, so all crash states were searched.
   bool io_has_changed = false;
+
+  std::vector<Catch> catches() const {
+    if (!violation) return {};
+    std::vector<Catch> all{*this};
+    all.insert(all.end(), other_kinds.begin(), other_kinds.end());
+    return all;
+  }
 };
 
 // Collects the violations of one run, boot by boot. Each call returns whether the run may go on.

@@ -9,6 +9,8 @@ namespace {
 
 // In operations, bytes and crash states, not time, so that the result is the same on every machine.
 constexpr uint64_t kWorkBudget = 60'000;
+// A campaign that tells kinds apart has dozens to shrink.
+constexpr uint64_t kWorkBudgetOfAKind = 25'000;
 constexpr uint64_t kCrashTries = 1000;
 
 class Shrinker {
@@ -167,7 +169,9 @@ class Shrinker {
   }
 
   Result<bool> try_case(Case candidate) {
-    if (work_ >= kWorkBudget || runs_ >= options_.most_runs) return false;
+    if (work_ >= (candidate.kind.empty() ? kWorkBudget : kWorkBudgetOfAKind) ||
+        runs_ >= options_.most_runs)
+      return false;
     ++runs_;
     RunResult result = TRY(scenario::run(candidate, options_for(candidate)));
     work_ += 8 + result.totals.operations + result.totals.crash_states / 2;

@@ -100,6 +100,10 @@ std::vector<Operation> simpler_operations(const Operation& operation, uint64_t b
     case Kind::kTruncate:
       lower_bytes(&Operation::length, 0);
       break;
+    case Kind::kClock:
+      // Mostly it only sets the commit timer off.
+      simpler.push_back({Kind::kSync});
+      break;
     case Kind::kClean:
       lower(&Operation::length, {1, operation.length / 2});
       break;

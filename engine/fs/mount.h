@@ -124,7 +124,6 @@ class Mount {
   uint64_t dirty_limit() const;
 
   Result<> write_file_data(InodeNumber file);
-  Result<> write_back_files();
 
   // Whether recovery, ours or Linux's, is sure to have the room and memory to roll `blocks` more
   // blocks forward.

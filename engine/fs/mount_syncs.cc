@@ -15,8 +15,9 @@ Result<> Mount::commit() {
 Result<> Mount::sync() {
   return write_pending([&]() -> Result<> {
     if (!protocol().syncs_in_one_step) {
+      // Linux's page write-back nearly always begins with the table of inodes, and so commits.
       TRY(committer_->settle());
-      TRY(write_back_files());
+      TRY(committer_->checkpoint());
     }
     TRY(committer_->checkpoint());
     return probe().has(Bug::kSyncWithoutFlush) ? Result<>() : committer_->settle();
@@ -26,18 +27,6 @@ Result<> Mount::sync() {
 Result<> Mount::sync_for_flag() {
   if (protocol().flushes_flagged_changes) return commit();
   return write_pending([&] { return committer_->checkpoint(); });
-}
-
-Result<> Mount::write_back_files() {
-  std::vector<InodeNumber> dirty;
-  for (const auto& [number, changed] : ifile().changed()) {
-    if (changed.file->dirty_data_blocks() > 0) dirty.push_back(number);
-  }
-  for (const InodeNumber file : dirty) {
-    // One of them may take a checkpoint, which leaves nothing for the rest.
-    if (ifile().changed().contains(file)) TRY(write_file_data(file));
-  }
-  return {};
 }
 
 Result<> Mount::sync_file(InodeNumber file, bool data_only) {

@@ -18,6 +18,7 @@ constexpr uint64_t kRunsToShrink = 150;
 constexpr uint64_t kRunsToPolish = 25;
 constexpr uint64_t kRunsToShrinkAHang = 12;
 constexpr uint64_t kPaddings = 8;
+constexpr size_t kLongestVaried = 32;
 
 Result<std::optional<Failing>> try_case(Case candidate, const RunOptions& options) {
   candidate.crash.reset();
@@ -28,28 +29,53 @@ Result<std::optional<Failing>> try_case(Case candidate, const RunOptions& option
 }
 
 // The driver's logs differ from the engine's by a few blocks, and a shrunk case often needs one to
-// end at just some place in its segment. So a file in front moves them along.
-Result<std::optional<Failing>> reproduce(Driver& driver, const Failing& failing) {
-  Case candidate = failing.recorded;
-  candidate.target = Target::kLinux;
-  candidate.kind = failing.result.kind;
-  candidate.setup = for_driver(candidate.setup);
-  const workload::Shape shape = candidate.setup.rules().shape;
-  for (uint64_t padding = 0; padding <= kPaddings; ++padding) {
-    Case padded = candidate;
-    const uint64_t blocks = padding * shape.blocks_per_segment / kPaddings;
-    if (padding > 0) {
-      padded.operations.insert(padded.operations.begin(),
-                               {{.kind = Kind::kCreate, .path = "/padding", .mode = 0644},
-                                {.kind = Kind::kWrite,
-                                 .path = "/padding",
-                                 .length = blocks * shape.block_size,
-                                 .fill = 1}});
-    }
-    if (auto found = TRY(try_case(std::move(padded), {.driver = &driver}))) return found;
+// end at just some place in its segment. So a file in front moves them along. Its cleaner takes
+// only whole, old segments and does not commit first, so later tries give it both.
+workload::Workload varied(const Case& original, uint64_t attempt) {
+  if (attempt == 0) return original.operations;
+  const workload::Shape shape = original.setup.rules().shape;
+  const bool helps_cleaner = attempt > kPaddings;
+  const uint64_t eighths = attempt + (helps_cleaner ? kPaddings : 0);
+  const uint64_t bytes = eighths * shape.segment_bytes() / kPaddings;
+  workload::Workload operations{
+      {.kind = Kind::kCreate, .path = "/padding", .mode = 0644},
+      {.kind = Kind::kWrite, .path = "/padding", .length = bytes, .fill = 1}};
+  for (const workload::Operation& each : original.operations) {
+    if (helps_cleaner && each.kind == Kind::kClean) operations.push_back({Kind::kSync});
+    operations.push_back(each);
+  }
+  return operations;
+}
+
+// `is_match` chooses among the kinds that a try has; the finding's own kind goes first.
+Result<std::optional<Failing>> reproduce(Driver& driver, const Failing& failing,
+                                         bool (*is_match)(std::string_view, std::string_view)) {
+  const std::string& kind = failing.result.kind;
+  Case candidate{for_driver(failing.recorded.setup),
+                 {},
+                 failing.recorded.faults,
+                 failing.recorded.seed,
+                 {},
+                 Target::kLinux};
+  const uint64_t attempts =
+      failing.recorded.operations.size() > kLongestVaried ? 2 : 2 * kPaddings + 1;
+  for (uint64_t attempt = 0; attempt < attempts; ++attempt) {
+    candidate.operations = varied(failing.recorded, attempt);
+    std::vector<Catch> catches =
+        TRY(run(candidate, {.finds_every_kind = true, .driver = &driver})).catches();
+    auto found = std::ranges::find(catches, kind, &Catch::kind);
+    if (found == catches.end())
+      found = std::ranges::find_if(catches,
+                                   [&](const Catch& each) { return is_match(kind, each.kind); });
+    if (found == catches.end()) continue;
+    candidate.kind = found->kind;
+    candidate.crash = found->crash;
+    return Failing{std::move(candidate), {std::move(*found)}};
   }
   return std::nullopt;
 }
+
+bool is_same_kind(std::string_view one, std::string_view other) { return one == other; }
 
 std::optional<Violation> judge_view(const Boot& boot, const simdisk::CrashPlan& plan,
                                     const guest::View& view, const Observation& seen) {
@@ -106,7 +132,8 @@ Result<Failing> shrink_on_driver(Driver& driver, Failing failing) {
   emulated.target = Target::kEngine;
   emulated.operations.resize(std::min(emulated.operations.size(), failing.result.step));
   if (std::optional<Failing> on_engine = TRY(try_case(std::move(emulated), {}))) {
-    if (std::optional<Failing> shorter = TRY(reproduce(driver, TRY(shrink(std::move(*on_engine))))))
+    if (std::optional<Failing> shorter =
+            TRY(reproduce(driver, TRY(shrink(std::move(*on_engine))), is_same_kind)))
       return shrink(std::move(*shorter), {&driver, kRunsToPolish});
   }
   return shrink(std::move(failing), {&driver, kRunsToShrink});
@@ -119,7 +146,7 @@ Retrial retry_on_driver(Driver& driver, const Failing& failing) {
   // What the driver did with no crash has only the one run to speak for it, until it does it again.
   const bool has_first_half = failing.recorded.target == Target::kLinux && failing.result.crash;
   Result<std::optional<Failing>> own =
-      has_first_half ? std::optional(failing) : reproduce(driver, failing);
+      has_first_half ? std::optional(failing) : reproduce(driver, failing, has_same_cause);
   if (!own) return {{{kNotTried, own.error().describe()}}};
   if (*own) return {testify(driver, (*own)->result), std::move(*own)};
 

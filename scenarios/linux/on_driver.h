@@ -11,11 +11,12 @@ Result<Failing> shrink_on_driver(Driver& driver, Failing failing);
 
 struct Retrial {
   Testimony testimony;
-  std::optional<Failing> on_driver{};  // the driver's own run, if that had the same kind of finding
+  std::optional<Failing>
+      on_driver{};  // the driver's own run, if that had a finding with the same cause
 };
 
 // A finding is confirmed in two halves. The driver's own writes for the steps must allow a crash
-// of the same kind, and the driver must then fail on that crashed disk.
+// with the same cause, and the driver must then fail on that crashed disk.
 Retrial retry_on_driver(Driver& driver, const Failing& failing);
 
 }  // namespace nilsim::scenario
