@@ -7,7 +7,7 @@ import pytest
 from conftest import report
 
 CASES = Path(__file__).parent.parent / "docs" / "linux-cases"
-KERNEL = ["--kernel", os.environ.get("NILSIM_TEST_KERNEL", "")]
+KERNEL = ["--kernel", name] if (name := os.environ.get("NILSIM_TEST_KERNEL")) else []
 IS_FULL = os.environ.get("NILSIM_LINUX_FULL") == "1"
 SAMPLE = ["g1-gap", "g4-reuse", "g5-fsync", "g7-unlinked"]
 
@@ -77,3 +77,10 @@ def test_a_guest_that_passes_its_time_limit_is_a_finding(run, tmp_path):
     result = run("--target", "linux", "--hang-after", "1ms", "--known", tmp_path / "known",
                  status=0, operations="create /a;write /a 0 8M;sync")
     assert [each["kind"] for each in result["violations"]] == ["progress/no-crash/hang"]
+
+
+def test_virtual_block_numbers_that_wrap_below_zero_are_sound(run):
+    """Once the cleaner has freed low numbers, Linux aims a block before the last one below 0."""
+    creates = "".join(f"create /{name};" for name in "abcdef")
+    run("--target", "linux", "--faults", "crash", "--size", "1032K", status=0,
+        operations=creates + "sync;clean 1;write /f 20479 2392;write /f 0 28673")

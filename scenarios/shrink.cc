@@ -10,7 +10,7 @@ namespace {
 // In operations, bytes and crash states, not time, so that the result is the same on every machine.
 constexpr uint64_t kWorkBudget = 60'000;
 // A campaign that tells kinds apart has dozens to shrink.
-constexpr uint64_t kWorkBudgetOfAKind = 25'000;
+constexpr uint64_t kWorkBudgetOfAKind = 40'000;
 constexpr uint64_t kCrashTries = 1000;
 
 class Shrinker {

@@ -68,7 +68,7 @@ Result<> resize(Mount& mount, uint64_t size_bytes) {
 
     // Linux writes the checkpoint where recovery finds it, so a crash before the superblocks leaves
     // counters for one size with the other.
-    TRY(sufile.fence(old_end));
+    TRY(sufile.fence(std::min(old_end, SegmentNumber{segment_count})));
     TRY(mount.committer().checkpoint());
     sufile.unfence();
     return mount.committer().publish(false);

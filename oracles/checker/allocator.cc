@@ -17,7 +17,8 @@ uint64_t count_bits(const Block& bitmap) {
 Allocator::Purpose Allocator::purpose_of(uint64_t offset) const {
   const uint64_t entries_per_span = layout_.groups_per_span() * layout_.entries_per_group();
   const uint64_t span = offset / layout_.blocks_per_span();
-  if (span >= UINT64_MAX / entries_per_span) return {};
+  // Linux aims near a file's last block, and below 0 that wraps round to the very last numbers.
+  if (span > UINT64_MAX / entries_per_span) return {};
   const uint64_t in_span = offset % layout_.blocks_per_span();
   if (in_span == 0) return {Kind::kDescriptor, span * entries_per_span};
   const uint64_t first = span * entries_per_span +

@@ -53,7 +53,8 @@ struct Job {
   // Without this, what Session::image() holds after the job is unspecified.
   bool returns_image = true;
 
-  // Puts the volume on dm-log-writes, from before the mount until after the unmount.
+  // Puts the volume on dm-log-writes, from before the mount until after the unmount. The guest
+  // ends the recording with a flush of its own.
   bool records = false;
 
   // In a recording, follows the mount and each operation with one flush of the guest's own and then

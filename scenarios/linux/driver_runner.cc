@@ -73,12 +73,13 @@ Result<> DriverRunner::read_recording() {
   simdisk::Overlay so_far = simdisk::Overlay::on(base());
   while (const std::optional<simdisk::LogEntry> entry = TRY(log.next())) {
     Events& events = steps_.back();
-    if (entry->is_mark && entry->mark == guest::step_mark(steps_.size() - 1)) {
+    const bool is_end = entry->mark == simdisk::kEndMark;
+    if (is_end || entry->mark == guest::step_mark(steps_.size() - 1)) {
       if (events.empty() || events.back().kind != simdisk::Event::Kind::kFlush)
         return fail(EIO,
                     fmt::format("the recording lacks the guest's flush before '{}'", entry->mark));
       events.pop_back();
-      steps_.emplace_back();
+      if (!is_end) steps_.emplace_back();
       continue;
     }
     std::ranges::move(TRY(to_events(*entry, so_far)), std::back_inserter(events));

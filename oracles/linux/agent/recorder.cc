@@ -96,6 +96,8 @@ void Recorder::flush_and_mark(std::string_view text) const {
 }
 
 void Recorder::finish() {
+  // On removal, dm-log-writes puts what it still holds back in front of all that it has yet to log.
+  must(::msync(mapping_, kMappedBytes, MS_SYNC), "flush the recording device");
   unmap();
   const std::string status = MapperRequest().send(DM_TABLE_STATUS, "ask the recorder").status();
   MapperRequest().send(DM_DEV_REMOVE, "end the recording");
