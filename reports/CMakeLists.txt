@@ -1,6 +1,6 @@
 # Takes only result types and the escaping of text from the other folders.
 nilsim_library(reports
-  SOURCES json.cc text.cc
+  SOURCES csv.cc json.cc text.cc
   USES nilsim::device
   PRIVATE nilsim::model nlohmann_json::nlohmann_json)
 
@@ -16,3 +16,5 @@ nilsim_library(trace_reports SOURCES trace_listing.cc USES nilsim::simdisk PRIVA
 nilsim_library(recording_report SOURCES recording_report.cc PRIVATE nilsim::reports nilsim::model
   nlohmann_json::nlohmann_json)
 target_compile_options(nilsim_recording_report PRIVATE -O0)
+
+nilsim_test(reports SOURCES csv_test.cc USES nilsim::reports)
