@@ -1,4 +1,4 @@
-add_executable(nilsim command.cc image_commands.cc main.cc run_commands.cc search.cc)
+add_executable(nilsim command.cc image_commands.cc main.cc output.cc run_commands.cc search.cc)
 set_target_properties(nilsim PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_link_libraries(nilsim PRIVATE nilsim_allocator nilsim::scenarios nilsim::reports CLI11::CLI11 fmt::fmt)
 

@@ -61,11 +61,14 @@ std::function<Result<uint64_t>(const std::string&)> size(uint64_t most);
 // To standard output; fails if that is full or closed.
 Result<> print(std::string_view text);
 
-Command run_command(const std::string& program);
-Command replay_command(const std::string& program);
+// The program as the user named it, and then its arguments.
+using CommandLine = std::vector<std::string>;
+
+Command run_command(const CommandLine& line);
+Command replay_command(const CommandLine& line);
 Command bugs_command();
 Command image_command();
-Command trace_command(const std::string& program);
+Command trace_command(const CommandLine& line);
 Command trace_record_command(const std::string& program);
 
 }  // namespace nilsim::cli

@@ -58,14 +58,14 @@ Exit complain(std::string_view message) {
 }
 
 Exit run(int count, char** words) {
-  const std::string program = count > 0 ? words[0] : "nilsim";
+  const CommandLine line = count > 0 ? CommandLine(words, words + count) : CommandLine{"nilsim"};
   const Command top{
       "nilsim",
       "Crash-tests NILFS2 from a seed. Exit status: 0 nothing found, 1 a finding, 2 bad input.",
       {},
       {},
-      {run_command(program), replay_command(program), bugs_command(), image_command(),
-       trace_command(program)}};
+      {run_command(line), replay_command(line), bugs_command(), image_command(),
+       trace_command(line)}};
   CLI::App app(top.help, top.name);
   app.set_version_flag("--version", "nilsim " NILSIM_VERSION);
   const Command* chosen = &top;

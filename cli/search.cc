@@ -8,6 +8,7 @@
 
 #include <fmt/core.h>
 
+#include "reports/campaign_tables.h"
 #include "reports/json.h"
 #include "reports/text.h"
 #include "workloads/text.h"
@@ -23,6 +24,14 @@ std::atomic<bool> is_interrupted = false;
 void on_interrupt(int signal) {
   is_interrupted = true;
   std::signal(signal, SIG_DFL);
+}
+
+std::string rendered(const CampaignResult& result, const report::Invocation& invocation,
+                     Format format) {
+  if (format == Format::kJson) return report::json(result);
+  if (format == Format::kCsv) return report::csv(result);
+  if (format == Format::kJunit) return report::junit(result, invocation);
+  return report::text(result, invocation.program());
 }
 
 }  // namespace
@@ -44,13 +53,20 @@ Result<double> parse_duration(const std::string& word) {
   return fail(EINVAL, fmt::format("'{}' is not a time, such as 30s, 5m or 1h", word));
 }
 
-Result<Exit> show(const CampaignResult& result, bool as_json, const std::string& program) {
-  TRY(print(as_json ? report::json(result) : report::text(result, program)));
+Option out_option(Presentation& presentation) {
+  return value("--out", "DIR",
+               "Where reports and findings go (nilsim-out, and only after a finding)",
+               presentation.out, any_word);
+}
+
+Result<Exit> show(const CampaignResult& result, const Presentation& presentation) {
+  TRY(print(
+      rendered(result, presentation.invocation, presentation.format.value_or(Format::kText))));
   return result.has_new_findings() ? Exit::kFinding : Exit::kNothingFound;
 }
 
 Result<Exit> watch(const std::function<Result<CampaignResult>(const OnProgress&)>& search,
-                   bool as_json, const std::string& program) {
+                   Presentation presentation) {
   const bool is_terminal = isatty(STDERR_FILENO) == 1;
   double shown_at = 0;
   std::signal(SIGINT, on_interrupt);
@@ -64,7 +80,8 @@ Result<Exit> watch(const std::function<Result<CampaignResult>(const OnProgress&)
   if (shown_at > 0) fmt::print(stderr, "\r\x1B[K");
   if (result && is_interrupted)
     result->notes.emplace_back("interrupted: these are the runs so far");
-  const Exit exit = TRY(show(TRY(result), as_json, program));
+  presentation.invocation.was_interrupted = is_interrupted;
+  const Exit exit = TRY(show(TRY(result), presentation));
   // An interrupted campaign must not pass for one that found nothing.
   if (is_interrupted && exit == Exit::kNothingFound) std::raise(SIGINT);
   return exit;

@@ -32,12 +32,13 @@ struct TraceCheckArguments {
   std::optional<std::string> check_command;
   std::optional<double> check_seconds;
   bool no_reuse = false;
-  bool as_json = false;
+  Presentation presentation;
 };
 
-Result<Exit> run_trace_check(TraceCheckArguments& arguments, const std::string& program) {
+Result<Exit> run_trace_check(TraceCheckArguments& arguments) {
   traces::TraceCheckOptions& options = arguments.options;
   options.files = {arguments.base, arguments.log};
+  options.out = arguments.presentation.out.value_or(options.out);
   options.search.reuse = !arguments.no_reuse;
   if (arguments.check_command) {
     options.search.check = {*arguments.check_command,
@@ -49,42 +50,45 @@ Result<Exit> run_trace_check(TraceCheckArguments& arguments, const std::string& 
     options.on_progress = on_progress;
     return traces::check_trace(options);
   };
-  return watch(search, arguments.as_json, program);
+  return watch(search, arguments.presentation);
 }
 
-Command trace_check_command(const std::string& program) {
+Command trace_check_command(const CommandLine& line) {
   const auto arguments = std::make_shared<TraceCheckArguments>();
   traces::TraceCheckOptions& options = arguments->options;
-  return {
-      "check", "Crash a recording in every way the disk may, and check what Linux would recover",
-      with_linux_options(
-          {required("BASE", "The disk as it was before the recording", arguments->base),
-           required("LOG", "A dm-log-writes log", arguments->log),
-           value("--faults", "a,b", "Some of crash, reorder and tear (all)", options.search.faults,
-                 traces::parse_trace_faults),
-           value("--seed", "N", "Chooses the sampled crash states (1)", options.search.seed,
-                 number()),
-           value("--time", "30s", "Take no new crash state after this long", options.seconds,
-                 parse_duration),
-           value("--check-command", "CMD",
-                 "Your own check: the shell runs it in each distinct recovered tree, with "
-                 "$NILSIM_MARK, $NILSIM_FIRST_MARK, $NILSIM_TREE and $NILSIM_HOST_DIR",
-                 arguments->check_command, any_word),
-           value("--check-timeout", "60s", "How long one run of it may take",
-                 arguments->check_seconds, parse_duration),
-           value("--known", "FILE", "Kinds of finding that do not fail the command", options.known,
-                 any_word),
-           flag("--no-reuse", "Read every crash state in full", arguments->no_reuse),
-           value("--out", "DIR", "Where findings are saved (nilsim-out)", options.out, any_word),
-           json_flag(arguments->as_json)},
-          options.guest),
-      [arguments, program] { return run_trace_check(*arguments, program); }};
+  Presentation& presentation = arguments->presentation;
+  presentation.invocation = {report::Invocation::Search::kTraceCheck, line};
+  return {"check",
+          "Crash a recording in every way the disk may, and check what Linux would recover",
+          with_linux_options(
+              with_format_options(
+                  {required("BASE", "The disk as it was before the recording", arguments->base),
+                   required("LOG", "A dm-log-writes log", arguments->log),
+                   value("--faults", "a,b", "Some of crash, reorder and tear (all)",
+                         options.search.faults, traces::parse_trace_faults),
+                   value("--seed", "N", "Chooses the sampled crash states (1)", options.search.seed,
+                         number()),
+                   value("--time", "30s", "Take no new crash state after this long",
+                         options.seconds, parse_duration),
+                   value("--check-command", "CMD",
+                         "Your own check: the shell runs it in each distinct recovered tree, with "
+                         "$NILSIM_MARK, $NILSIM_FIRST_MARK, $NILSIM_TREE and $NILSIM_HOST_DIR",
+                         arguments->check_command, any_word),
+                   value("--check-timeout", "60s", "How long one run of it may take",
+                         arguments->check_seconds, parse_duration),
+                   value("--known", "FILE", "Kinds of finding that do not fail the command",
+                         options.known, any_word),
+                   flag("--no-reuse", "Read every crash state in full", arguments->no_reuse),
+                   out_option(presentation)},
+                  presentation.format),
+              options.guest),
+          [arguments] { return run_trace_check(*arguments); }};
 }
 
 }  // namespace
 
 Result<Exit> replay_trace_case(const std::string& path, const scenario::ReplayOptions& options,
-                               bool as_json, const std::string& program) {
+                               const Presentation& presentation) {
   if (options.bug || options.protocol)
     return fail(EINVAL, "--bug and --protocol are for the engine; this case is of a recording");
   const bool confirms = options.target == scenario::Target::kLinux && options.guest.confirms;
@@ -93,15 +97,15 @@ Result<Exit> replay_trace_case(const std::string& path, const scenario::ReplayOp
         path, {options.image, options.out, confirms ? std::optional(options.guest) : std::nullopt,
                on_progress});
   };
-  return watch(replay, as_json, program);
+  return watch(replay, presentation);
 }
 
-Command trace_command(const std::string& program) {
+Command trace_command(const CommandLine& line) {
   return {"trace",
           "Work with recordings of Linux's writes",
           {},
           {},
-          {trace_record_command(program), trace_show_command(), trace_check_command(program)}};
+          {trace_record_command(line.front()), trace_show_command(), trace_check_command(line)}};
 }
 
 }  // namespace nilsim::cli

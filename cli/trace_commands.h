@@ -1,12 +1,12 @@
 #pragma once
 
-#include "cli/command.h"
+#include "cli/search.h"
 #include "scenarios/campaign.h"
 
 namespace nilsim::cli {
 
 // nilsim replay, for a case that 'trace check' wrote.
 Result<Exit> replay_trace_case(const std::string& path, const scenario::ReplayOptions& options,
-                               bool as_json, const std::string& program);
+                               const Presentation& presentation);
 
 }  // namespace nilsim::cli

@@ -1,6 +1,6 @@
 # Takes only result types and the escaping of text from the other folders.
 nilsim_library(reports
-  SOURCES csv.cc json.cc text.cc
+  SOURCES campaign_tables.cc csv.cc json.cc junit.cc markup.cc text.cc
   USES nilsim::device
   PRIVATE nilsim::model nlohmann_json::nlohmann_json)
 
@@ -17,4 +17,4 @@ nilsim_library(recording_report SOURCES recording_report.cc PRIVATE nilsim::repo
   nlohmann_json::nlohmann_json)
 target_compile_options(nilsim_recording_report PRIVATE -O0)
 
-nilsim_test(reports SOURCES csv_test.cc USES nilsim::reports)
+nilsim_test(reports SOURCES csv_test.cc markup_test.cc USES nilsim::reports)

@@ -18,12 +18,6 @@ std::string dump(const Json& object) {
 
 Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
 
-Json is_confirmed(const std::optional<scenario::Confirmation>& confirmation) {
-  using Status = scenario::Confirmation::Status;
-  if (!confirmation || confirmation->status == Status::kNotTried) return {};
-  return confirmation->status == Status::kConfirmed;
-}
-
 Json on_linux(const std::optional<scenario::Confirmation>& confirmation) {
   if (!confirmation) return {};
   return {{"reason", confirmation->reason},
@@ -37,23 +31,25 @@ Json on_linux(const std::optional<scenario::Confirmation>& confirmation) {
 std::string json(const scenario::CampaignResult& result) {
   Json violations = Json::array();
   for (const scenario::Finding& finding : result.findings) {
-    violations.push_back({{"invariant", name_of(finding.violation.invariant)},
-                          {"summary", finding.violation.summary},
-                          {"operations", finding.operations.size()},
-                          {"case", text_or_null(finding.case_path)},
-                          {"image", text_or_null(finding.image_path)},
-                          {"seed", finding.seed},
-                          {"workload", text_or_null(finding.workload_file)},
-                          {"expected", finding.violation.expected},
-                          {"found", finding.violation.found},
-                          {"steps", finding.operations},
-                          {"crash", finding.crash},
-                          {"save_error", text_or_null(finding.save_error.value_or(""))},
-                          {"kind", finding.kind},
-                          {"occurrences", finding.occurrences},
-                          {"known", finding.is_known},
-                          {"confirmed", is_confirmed(finding.confirmation)},
-                          {"linux", on_linux(finding.confirmation)}});
+    violations.push_back(
+        {{"invariant", name_of(finding.violation.invariant)},
+         {"summary", finding.violation.summary},
+         {"operations", finding.operations.size()},
+         {"case", text_or_null(finding.case_path)},
+         {"image", text_or_null(finding.image_path)},
+         {"seed", finding.seed},
+         {"workload", text_or_null(finding.workload_file)},
+         {"expected", finding.violation.expected},
+         {"found", finding.violation.found},
+         {"steps", finding.operations},
+         {"crash", finding.crash},
+         {"save_error", text_or_null(finding.save_error.value_or(""))},
+         {"kind", finding.kind},
+         {"occurrences", finding.occurrences},
+         {"known", finding.is_known},
+         {"confirmed", finding.is_confirmed() ? Json(*finding.is_confirmed()) : Json()},
+         {"linux", on_linux(finding.confirmation)},
+         {"page", text_or_null(finding.page_path)}});
   }
   const scenario::Totals& totals = result.totals;
   Json marks = Json::object();
@@ -78,12 +74,16 @@ std::string json(const scenario::CampaignResult& result) {
          {"restarts", totals.restarts},
          {"failed_requests", totals.failed_requests},
          {"files_over_states", totals.files_over_states},
-         {"live_bytes_over_states", totals.live_bytes_over_states}}},
+         {"live_bytes_over_states", totals.live_bytes_over_states},
+         {"states_with_lost_writes", totals.states_with_lost_writes},
+         {"states_with_torn_writes", totals.states_with_torn_writes},
+         {"clock_jumps", totals.clock_jumps}}},
        {"intervals",
         {{"exhaustive", totals.exhaustive_intervals}, {"sampled", totals.sampled_intervals}}},
        {"sent", {{"flushes", totals.flushes}, {"forced_writes", totals.forced_writes}}},
        {"marks", marks},
-       {"notes", result.notes}});
+       {"notes", result.notes},
+       {"page", text_or_null(result.page_path)}});
 }
 
 std::string json(const std::vector<images::ListedFile>& files) {

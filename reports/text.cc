@@ -63,33 +63,6 @@ std::string count_of_findings(const std::vector<Finding>& findings) {
          (known == 0 ? "" : fmt::format(" ({} known)", known));
 }
 
-std::string text(const Finding& finding, std::string_view program) {
-  const model::Violation& violation = finding.violation;
-  const std::string kind =
-      finding.kind +
-      (finding.occurrences > 1 ? fmt::format(", {} times", finding.occurrences) : "");
-  if (finding.is_known) return fmt::format("known: {}\n", printable(kind));
-  std::string text =
-      fmt::format("FINDING: {} broken (seed {}{}{})\n  {}\n", name_of(violation.invariant),
-                  finding.seed, finding.workload_file.empty() ? "" : ", ",
-                  printable_name(finding.workload_file), printable(violation.summary));
-  if (!kind.empty()) text += section("kind", {kind});
-  text += section("steps", numbered(finding.operations));
-  text += section("crash", finding.crash);
-  text += section("expected", violation.expected);
-  text += section("found", violation.found);
-  if (finding.confirmation) text += verdict_of_linux(*finding.confirmation);
-  if (finding.save_error) text += section("not saved", {*finding.save_error});
-  if (!finding.image_path.empty())
-    text += fmt::format("  {:<10}{}\n", "image", shell_word(finding.image_path));
-  if (!finding.case_path.empty()) {
-    text +=
-        fmt::format("  {:<10}{} replay {}{}\n", "reproduce", shell_word(program),
-                    finding.case_path.starts_with('-') ? "./" : "", shell_word(finding.case_path));
-  }
-  return text + "\n";
-}
-
 std::string coverage(const scenario::Totals& totals) {
   std::string out =
       fmt::format("flush intervals with every subset of writes: {}, with a sample: {}\n",
@@ -131,6 +104,37 @@ std::string date(int64_t seconds) {
 
 }  // namespace
 
+std::string text(const Finding& finding, std::string_view program) {
+  const model::Violation& violation = finding.violation;
+  const std::string kind =
+      finding.kind +
+      (finding.occurrences > 1 ? fmt::format(", {} times", finding.occurrences) : "");
+  if (finding.is_known) return fmt::format("known: {}\n", printable(kind));
+  std::string text =
+      fmt::format("FINDING: {} broken (seed {}{}{})\n  {}\n", name_of(violation.invariant),
+                  finding.seed, finding.workload_file.empty() ? "" : ", ",
+                  printable_name(finding.workload_file), printable(violation.summary));
+  if (!kind.empty()) text += section("kind", {kind});
+  text += section("steps", numbered(finding.operations));
+  text += section("crash", finding.crash);
+  text += section("expected", violation.expected);
+  text += section("found", violation.found);
+  if (finding.confirmation) text += verdict_of_linux(*finding.confirmation);
+  if (finding.save_error) text += section("not saved", {*finding.save_error});
+  if (!finding.image_path.empty())
+    text += fmt::format("  {:<10}{}\n", "image", shell_word(finding.image_path));
+  if (!finding.page_path.empty())
+    text += fmt::format("  {:<10}{}\n", "page", shell_word(finding.page_path));
+  if (!finding.case_path.empty())
+    text += fmt::format("  {:<10}{}\n", "reproduce", replay_command(finding, program));
+  return text + "\n";
+}
+
+std::string replay_command(const Finding& finding, std::string_view program) {
+  return fmt::format("{} replay {}{}", shell_word(program),
+                     finding.case_path.starts_with('-') ? "./" : "", shell_word(finding.case_path));
+}
+
 std::string text(const scenario::CampaignResult& result, std::string_view program) {
   std::string out;
   for (const std::string& note : result.notes) out += fmt::format("note: {}\n", printable(note));
@@ -148,6 +152,7 @@ std::string text(const scenario::CampaignResult& result, std::string_view progra
         totals.runs_that_resized, totals.runs_that_retired_a_segment);
     out += coverage(totals);
   }
+  if (!result.page_path.empty()) out += fmt::format("report {}\n", shell_word(result.page_path));
   return out + fmt::format("digest {:016x}\n", result.digest);
 }
 
@@ -199,6 +204,12 @@ std::string shell_word(std::string_view word) {
     }
   }
   return quoted + "'";
+}
+
+std::string shell_command(const std::vector<std::string>& words) {
+  std::string line;
+  for (const std::string& word : words) line += (line.empty() ? "" : " ") + shell_word(word);
+  return line;
 }
 
 }  // namespace nilsim::report

@@ -8,6 +8,8 @@ namespace nilsim::report {
 
 // `program` is how the user runs nilsim, for the command that reproduces a finding.
 std::string text(const scenario::CampaignResult& result, std::string_view program = "nilsim");
+std::string text(const scenario::Finding& finding, std::string_view program);
+std::string replay_command(const scenario::Finding& finding, std::string_view program);
 
 // One line, with no line end.
 std::string progress(const scenario::CampaignResult& result);
@@ -19,5 +21,6 @@ std::string bug_list();
 
 // The word as a POSIX shell must be given it.
 std::string shell_word(std::string_view word);
+std::string shell_command(const std::vector<std::string>& words);
 
 }  // namespace nilsim::report

@@ -6,6 +6,7 @@
 
 #include "scenarios/breach_check.h"
 #include "scenarios/checks.h"
+#include "scenarios/fault_counts.h"
 #include "scenarios/progress.h"
 #include "scenarios/tree_reader.h"
 #include "simdisk/breaches.h"
@@ -76,6 +77,7 @@ Result<CrashJudge::Verdict> CrashJudge::judge(const CrashPlan& plan) {
   simdisk::CrashState state = TRY(states_.build(plan));
   const uint64_t earlier_states = totals_.crash_states;
   const Result<const Recovery*> recovery = recover(state.fingerprint, state.disk);
+  if (totals_.crash_states > earlier_states) count_losses(plan, totals_);
   if (!recovery) return unmountable(recovery.error());
   if (Verdict verdict = judge_recovery(plan, **recovery, state.disk)) return verdict;
   const bool is_chosen = totals_.crash_states > earlier_states &&

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <memory>
 #include <optional>
 
 #include "engine/marks.h"
@@ -47,6 +48,12 @@ struct Totals {
   uint64_t flushes = 0;
   uint64_t forced_writes = 0;
 
+  // Among the crash states. One that has both counts as torn.
+  uint64_t states_with_lost_writes = 0;
+  uint64_t states_with_torn_writes = 0;
+
+  uint64_t clock_jumps = 0;
+
   Totals& operator+=(const Totals& other) {
     using T = Totals;
     for (const auto field : {&T::runs,
@@ -68,7 +75,10 @@ struct Totals {
                              &T::live_bytes_over_states,
                              &T::runs_on_linux,
                              &T::flushes,
-                             &T::forced_writes}) {
+                             &T::forced_writes,
+                             &T::states_with_lost_writes,
+                             &T::states_with_torn_writes,
+                             &T::clock_jumps}) {
       this->*field += other.*field;
     }
     for (size_t i = 0; i < marks.size(); ++i) marks[i] += other.marks[i];
@@ -87,6 +97,8 @@ struct Confirmation {
   std::string bundle_path{};  // the folder for its maintainers, if one was written
 };
 
+struct Story;
+
 struct Finding {
   uint64_t seed = 0;
   std::string workload_file{};  // empty for a generated workload
@@ -102,6 +114,16 @@ struct Finding {
       1;  // where one finding stands for its kind: the runs or states that had it
   bool is_known = false;
   std::optional<Confirmation> confirmation{};  // only for a finding about Linux
+
+  // What the finding's page draws. It is gathered when the case is saved.
+  std::shared_ptr<const Story> story{};
+  std::string page_path{};  // set by the command, which writes the page
+
+  // Nothing if the driver was not asked.
+  std::optional<bool> is_confirmed() const {
+    if (!confirmation || confirmation->status == Confirmation::Status::kNotTried) return {};
+    return confirmation->status == Confirmation::Status::kConfirmed;
+  }
 };
 
 struct CampaignResult {
@@ -111,6 +133,7 @@ struct CampaignResult {
   uint64_t digest = 0;
   std::vector<Finding> findings;
   std::vector<std::string> notes;
+  std::string page_path{};  // set by the command, which writes the page
 
   bool has_new_findings() const { return !std::ranges::all_of(findings, &Finding::is_known); }
 };

@@ -65,6 +65,7 @@ Runner::Verdict Runner::mount() {
 
 Runner::Verdict Runner::apply(const Operation& operation) {
   ++totals_.operations;
+  totals_.clock_jumps += operation.kind == Kind::kClock ? 1 : 0;
   return guarded([&]() -> Verdict {
     if (operation.kind != Kind::kPowerCut) return perform(operation);
     cut_ = plan_of(operation);

@@ -42,10 +42,10 @@ std::vector<std::string> split_words(std::string_view line) {
 
 std::string octal(char c) { return fmt::format("\\{:03o}", static_cast<uint8_t>(c)); }
 
-// Controls, and the marks that change the direction of text.
+// Controls, the marks that change the direction of text, and the two codes that XML forbids.
 bool is_invisible(uint32_t code) {
   return code < 0x20 || (code >= 0x7F && code < 0xA0) || (code >= 0x2028 && code <= 0x202E) ||
-         (code >= 0x2066 && code <= 0x2069);
+         (code >= 0x2066 && code <= 0x2069) || code == 0xFFFE || code == 0xFFFF;
 }
 
 std::string show(std::string_view text, bool escapes_backslash) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "scenarios/fault_counts.h"
 #include "scenarios/traces/blame.h"
 
 namespace nilsim::traces {
@@ -77,6 +78,7 @@ Result<> Explorer::visit(IntervalJudge& judge, const CrashPlan& plan) {
     sightings_.add(*judged.tree, plan, recording_.interval().marks[plan.moment], !judged.violation);
   if (!counted_.insert(durable_fingerprint_ + judged.fingerprint).second) return {};
   ++totals_.crash_states;
+  scenario::count_losses(plan, totals_);
   totals_.rolled_forward_states += judged.has_rolled_forward ? 1 : 0;
   totals_.files_over_states += judged.size.files;
   totals_.live_bytes_over_states += judged.size.data_bytes;
