@@ -1,6 +1,7 @@
 add_executable(nilsim command.cc image_commands.cc main.cc output.cc run_commands.cc search.cc)
 set_target_properties(nilsim PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-target_link_libraries(nilsim PRIVATE nilsim_allocator nilsim::scenarios nilsim::reports CLI11::CLI11 fmt::fmt)
+target_link_libraries(nilsim PRIVATE nilsim_allocator nilsim::scenarios nilsim::reports nilsim::html_reports
+  CLI11::CLI11 fmt::fmt)
 
 target_sources(nilsim PRIVATE image_arguments.cc image_file_commands.cc image_log_commands.cc)
 target_link_libraries(nilsim PRIVATE nilsim::image_reports nilsim::image_tools)

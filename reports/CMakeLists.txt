@@ -11,6 +11,14 @@ nilsim_library(image_reports
 # Optimising nlohmann's templates costs more time than a report ever takes.
 target_compile_options(nilsim_image_reports PRIVATE -O0)
 
+nilsim_library(html_reports
+  SOURCES comparison_html.cc html/page.cc html/plot.cc html/policy_charts.cc
+  USES nilsim::reports
+  PRIVATE nilsim::workloads)
+nilsim_embed(nilsim_html_reports style.inc html style.css)
+# A page takes milliseconds either way, and optimising it would triple the time to build.
+target_compile_options(nilsim_html_reports PRIVATE -O0)
+
 nilsim_library(trace_reports SOURCES trace_listing.cc USES nilsim::simdisk PRIVATE nilsim::workloads)
 
 nilsim_library(recording_report SOURCES recording_report.cc PRIVATE nilsim::reports nilsim::model
@@ -18,3 +26,8 @@ nilsim_library(recording_report SOURCES recording_report.cc PRIVATE nilsim::repo
 target_compile_options(nilsim_recording_report PRIVATE -O0)
 
 nilsim_test(reports SOURCES csv_test.cc markup_test.cc USES nilsim::reports)
+if(NILSIM_TESTS)
+  add_executable(awkward_comparison awkward_comparison.cc)
+  target_link_libraries(awkward_comparison PRIVATE nilsim::html_reports)
+  target_compile_options(awkward_comparison PRIVATE -O0)
+endif()
