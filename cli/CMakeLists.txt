@@ -21,12 +21,14 @@ if(NILSIM_TESTS)
   # The tests' time limits only catch hangs, so they stretch for debug and sanitizer builds.
   set(slowdown $<IF:$<CONFIG:Release>,1,30>)
   # Debian's pytest belongs to this interpreter, which may not be the first on PATH.
-  foreach(suite IN ITEMS bugs image image_files image_input protocol run search trace)
+  foreach(suite IN ITEMS bugs formats image image_files image_input pages protocol run search trace)
     add_test(NAME cli_${suite} COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
                                        ${CMAKE_CURRENT_SOURCE_DIR}/${suite}_test.py)
     set_tests_properties(cli_${suite} PROPERTIES
       ENVIRONMENT "NILSIM=$<TARGET_FILE:nilsim>;NILSIM_SLOWDOWN=${slowdown}")
   endforeach()
+  set_property(TEST cli_pages APPEND PROPERTY
+    ENVIRONMENT "NILSIM_AWKWARD_COMPARISON=$<TARGET_FILE:awkward_comparison>")
   if(TARGET linux_guest_test)
     foreach(suite IN ITEMS bundle driver record)
       add_test(NAME cli_${suite}_linux COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider

@@ -177,7 +177,8 @@ def test_a_recording_leaves_a_folder_with_no_steps(nilsim, trace_bundle):
 
 def test_an_unconfirmed_finding_leaves_no_folder(nilsim, tmp_path):
     assert not replay(nilsim, tmp_path, "orphan", "--no-confirm")["confirmed"]
-    assert sorted(each.suffix for each in (tmp_path / "out").iterdir()) == [".case", ".img"]
+    assert sorted(each.suffix for each in (tmp_path / "out").iterdir()) == [
+        ".case", ".html", ".img"]
 
 
 def test_only_the_recorded_wrong_values_are_the_symptom():

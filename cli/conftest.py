@@ -1,11 +1,20 @@
 """Fixtures for the tests that drive the built command, whose path is in $NILSIM."""
 import json
 import os
+import shutil
 import struct
 import subprocess
 import zlib
 
 import pytest
+
+FLUSH, FUA, DISCARD, MARK = 1, 2, 4, 8
+SEGMENT = 64 * 1024
+ODD_MARK = b"$(touch pwned) '\"\\ \x1b[31m\n\xff \xc3\xa9"
+
+# A file name that is markup, a formula, a control sequence and not UTF-8, and how reports show it.
+ODD_NAME = os.fsdecode(b"=1+1<b>&'\"\x1b[31m\n\xff\xef\xbf\xbf")
+ODD_NAME_SHOWN = r"""=1+1<b>&'"\033[31m\012\377\357\277\277"""
 
 
 def report(process, status):
@@ -111,3 +120,50 @@ def image(blank):
     """An empty volume of 4 MiB, in 63 segments of 64 blocks of 1 KiB."""
     blank.run("mkfs", "--size", "4M", "-b", Image.BLOCK, "-B", 64)
     return blank
+
+
+def sector(*words, text=b""):
+    return (struct.pack("<4Q", *words) + text).ljust(512, b"\0")
+
+
+def write(offset, data, flags=0):
+    return sector(offset // 512, len(data) // 512, flags, 0) + data
+
+
+def mark(text):
+    return sector(0, 0, MARK, len(text), text=text)
+
+
+def encode(entries):
+    return sector(0x6a736677736872, 1, len(entries), 512) + b"".join(entries)
+
+
+@pytest.fixture
+def recording(image, tmp_path):
+    """One checkpoint that spans segments, sent as Linux would: with no flush between them."""
+    base, log = tmp_path / "my base.img", tmp_path / "writes #1.log"
+    shutil.copy(image.path, base)
+    image.apply("create /a; write /a 0 150000")
+    after = image.path.read_bytes()
+    shutil.copy(base, image.path)
+    image.set_superblocks(image.read(1024, 1024), state=0)
+    starts = [4096, *range(SEGMENT, len(after) - SEGMENT, SEGMENT)]
+    logs = [write(start, after[start:end]) for start, end in zip(starts, starts[1:])
+            if any(after[start:end])]
+    log.write_bytes(encode([write(0, image.read(0, 4096), FUA), mark(b"before"), *logs,
+                            write(0, b"", FLUSH), mark(ODD_MARK)]))
+    return base, log
+
+
+@pytest.fixture
+def odd_run(nilsim, tmp_path):
+    """Finds a planted bug with a workload and a folder that both have odd names."""
+    (tmp_path / ODD_NAME).write_text("create /a\nfsync /a\n")
+
+    def run(*arguments):
+        result = nilsim("run", "--bug", "fsync-without-flush", "--workload", ODD_NAME, "--out",
+                        ODD_NAME + ".out", *arguments, cwd=tmp_path)
+        assert result.returncode == 1, result.stdout + result.stderr
+        return result.stdout
+
+    return run

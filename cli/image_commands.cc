@@ -1,5 +1,7 @@
 // nilsim image ..., and those of its commands that deal in whole volumes.
 #include "cli/image_arguments.h"
+#include "cli/output.h"
+#include "reports/image_html.h"
 #include "scenarios/images/check_image.h"
 
 namespace nilsim::cli {
@@ -71,16 +73,40 @@ Command apply_command() {
                   "A raw image or block device, which is changed");
 }
 
+struct InfoArguments : ImageArguments {
+  bool as_html = false;
+  std::optional<std::filesystem::path> out;
+};
+
+Result<Exit> show_info(const InfoArguments& arguments) {
+  if (arguments.as_html && arguments.as_json && !arguments.out)
+    return fail(EINVAL, "--html and --json cannot both be printed; add --out DIR for the page");
+  const auto info = TRY(images::describe_image(arguments.location));
+  if (!arguments.as_html && !arguments.out) return show(arguments, info, info.shows_damage());
+
+  const images::ImageOverview overview = images::survey_image(arguments.location, info);
+  const std::string page = report::image_html(overview, arguments.location.path.string());
+  if (!arguments.out) return conclude(page, overview.shows_damage());
+  const std::filesystem::path path = *arguments.out / "image.html";
+  if (std::error_code ignored; std::filesystem::equivalent(path, arguments.location.path, ignored))
+    return fail(EINVAL, path.string() + " is the image, which is never changed");
+  TRY(save_report(path, page));
+  const Exit exit = TRY(show(arguments, info, overview.shows_damage()));
+  if (!arguments.as_json) TRY(print(report::page_line(path.string())));
+  return exit;
+}
+
 Command info_command() {
-  const auto arguments = std::make_shared<ImageArguments>();
-  const auto run = [arguments]() -> Result<Exit> {
-    const auto info = TRY(images::describe_image(arguments->location));
-    return show(*arguments, info, info.shows_damage());
-  };
-  return on_image(arguments, {"info",
-                              "Show the geometry, the state, and what recovery would do",
-                              {json_flag(arguments->as_json)},
-                              run});
+  const auto arguments = std::make_shared<InfoArguments>();
+  return on_image(arguments,
+                  {"info",
+                   "Show the geometry, the state, and what recovery would do",
+                   {flag("--html", "Print a page of the segments, the checkpoints and the space",
+                         arguments->as_html),
+                    value("--out", "DIR", "Write that page to DIR/image.html, and print as usual",
+                          arguments->out, any_word),
+                    json_flag(arguments->as_json)},
+                   [arguments] { return show_info(*arguments); }});
 }
 
 Command check_command() {

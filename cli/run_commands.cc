@@ -48,7 +48,7 @@ Result<Exit> run(RunArguments& arguments) {
   options.first_seed = arguments.seed.value_or(1);
   const uint64_t default_seeds = is_single ? 1 : kDefaultSeeds;
   options.seeds = arguments.seeds.value_or(options.seconds ? UINT64_MAX : default_seeds);
-  options.out = arguments.presentation.out.value_or(options.out);
+  options.out = arguments.presentation.folder();
   options.reuse = !arguments.no_reuse;
 
   const auto search = [&](const OnProgress& on_progress) {

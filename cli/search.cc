@@ -8,7 +8,9 @@
 
 #include <fmt/core.h>
 
+#include "reports/campaign_html.h"
 #include "reports/campaign_tables.h"
+#include "reports/finding_html.h"
 #include "reports/json.h"
 #include "reports/text.h"
 #include "workloads/text.h"
@@ -32,6 +34,36 @@ std::string rendered(const CampaignResult& result, const report::Invocation& inv
   if (format == Format::kCsv) return report::csv(result);
   if (format == Format::kJunit) return report::junit(result, invocation);
   return report::text(result, invocation.program());
+}
+
+// A finding is worth more than its page, so an error is noted in it rather than returned.
+void save_page(scenario::Finding& finding, const std::string& program) {
+  if (!finding.story) return;
+  const std::string path = std::filesystem::path(finding.case_path).replace_extension(".html");
+  const Result<> saved = save_report(path, report::finding_html(finding, program));
+  if (saved) {
+    finding.page_path = path;
+  } else if (!finding.save_error) {
+    finding.save_error = saved.error().describe();
+  }
+}
+
+// A replay must not replace the reports of the search that it came from.
+bool leaves_reports(const CampaignResult& result, const Presentation& presentation) {
+  return presentation.invocation.search != report::Invocation::Search::kReplay &&
+         (presentation.out || !result.findings.empty());
+}
+
+Result<> save_reports(CampaignResult& result, const Presentation& presentation) {
+  const std::filesystem::path folder = presentation.folder();
+  TRY(save_report(folder / "report.html", report::campaign_html(result, presentation.invocation)));
+  result.page_path = folder / "report.html";
+  for (const auto& [name, format] : {std::pair{"report.json", Format::kJson},
+                                     {"report.csv", Format::kCsv},
+                                     {"junit.xml", Format::kJunit}}) {
+    TRY(save_report(folder / name, rendered(result, presentation.invocation, format)));
+  }
+  return {};
 }
 
 }  // namespace
@@ -59,10 +91,18 @@ Option out_option(Presentation& presentation) {
                presentation.out, any_word);
 }
 
-Result<Exit> show(const CampaignResult& result, const Presentation& presentation) {
+Result<Exit> show(CampaignResult result, const Presentation& presentation) {
+  for (scenario::Finding& finding : result.findings)
+    save_page(finding, presentation.invocation.program());
+  const Result<> saved =
+      leaves_reports(result, presentation) ? save_reports(result, presentation) : Result<>();
+  if (!saved) result.notes.push_back("the reports are not saved: " + saved.error().describe());
   TRY(print(
       rendered(result, presentation.invocation, presentation.format.value_or(Format::kText))));
-  return result.has_new_findings() ? Exit::kFinding : Exit::kNothingFound;
+  if (result.has_new_findings()) return Exit::kFinding;
+  // A job that asked for reports must not pass without them.
+  if (presentation.out) TRY(saved);
+  return Exit::kNothingFound;
 }
 
 Result<Exit> watch(const std::function<Result<CampaignResult>(const OnProgress&)>& search,

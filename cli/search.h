@@ -18,12 +18,15 @@ struct Presentation {
   report::Invocation invocation;
   std::optional<Format> format{};
   std::optional<std::filesystem::path> out{};  // only if the user named it
+
+  std::filesystem::path folder() const { return out.value_or("nilsim-out"); }
 };
 
 // --out, for a search that saves its findings whether or not it is given.
 Option out_option(Presentation& presentation);
 
-Result<Exit> show(const scenario::CampaignResult& result, const Presentation& presentation);
+// Writes the pages and other reports, and prints the result.
+Result<Exit> show(scenario::CampaignResult result, const Presentation& presentation);
 
 // Returns false once the user has pressed Ctrl-C.
 using OnProgress = std::function<bool(const scenario::CampaignResult&)>;

@@ -38,7 +38,7 @@ struct TraceCheckArguments {
 Result<Exit> run_trace_check(TraceCheckArguments& arguments) {
   traces::TraceCheckOptions& options = arguments.options;
   options.files = {arguments.base, arguments.log};
-  options.out = arguments.presentation.out.value_or(options.out);
+  options.out = arguments.presentation.folder();
   options.search.reuse = !arguments.no_reuse;
   if (arguments.check_command) {
     options.search.check = {*arguments.check_command,

@@ -4,52 +4,15 @@ import os
 import pathlib
 import shutil
 import signal
-import struct
 import subprocess
 
 import pytest
 
-from conftest import report
+from conftest import DISCARD, FLUSH, FUA, ODD_MARK, encode, mark, report, sector, write
 
-FLUSH, FUA, DISCARD, MARK = 1, 2, 4, 8
-SEGMENT = 64 * 1024
-ODD_MARK = b"$(touch pwned) '\"\\ \x1b[31m\n\xff \xc3\xa9"
 EXAMPLES = pathlib.Path(__file__).parent.parent / "docs" / "examples"
 KERNEL = os.environ.get("NILSIM_TEST_KERNEL")
 GUEST = ["--kernel", KERNEL] if KERNEL else []
-
-
-def sector(*words, text=b""):
-    return (struct.pack("<4Q", *words) + text).ljust(512, b"\0")
-
-
-def write(offset, data, flags=0):
-    return sector(offset // 512, len(data) // 512, flags, 0) + data
-
-
-def mark(text):
-    return sector(0, 0, MARK, len(text), text=text)
-
-
-def encode(entries):
-    return sector(0x6a736677736872, 1, len(entries), 512) + b"".join(entries)
-
-
-@pytest.fixture
-def recording(image, tmp_path):
-    """One checkpoint that spans segments, sent as Linux would: with no flush between them."""
-    base, log = tmp_path / "my base.img", tmp_path / "writes #1.log"
-    shutil.copy(image.path, base)
-    image.apply("create /a; write /a 0 150000")
-    after = image.path.read_bytes()
-    shutil.copy(base, image.path)
-    image.set_superblocks(image.read(1024, 1024), state=0)
-    starts = [4096, *range(SEGMENT, len(after) - SEGMENT, SEGMENT)]
-    logs = [write(start, after[start:end]) for start, end in zip(starts, starts[1:])
-            if any(after[start:end])]
-    log.write_bytes(encode([write(0, image.read(0, 4096), FUA), mark(b"before"), *logs,
-                            write(0, b"", FLUSH), mark(ODD_MARK)]))
-    return base, log
 
 
 @pytest.fixture

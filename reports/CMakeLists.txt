@@ -12,9 +12,11 @@ nilsim_library(image_reports
 target_compile_options(nilsim_image_reports PRIVATE -O0)
 
 nilsim_library(html_reports
-  SOURCES comparison_html.cc html/page.cc html/plot.cc html/policy_charts.cc
+  SOURCES campaign_html.cc comparison_html.cc finding_html.cc image_html.cc
+          html/checkpoint_charts.cc html/page.cc html/plot.cc html/policy_charts.cc
+          html/segment_grid.cc html/timeline.cc
   USES nilsim::reports
-  PRIVATE nilsim::workloads)
+  PRIVATE nilsim::image_reports nilsim::workloads)
 nilsim_embed(nilsim_html_reports style.inc html style.css)
 # A page takes milliseconds either way, and optimising it would triple the time to build.
 target_compile_options(nilsim_html_reports PRIVATE -O0)

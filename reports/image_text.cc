@@ -21,14 +21,6 @@ std::string amount(uint64_t count, std::string_view one, std::string_view severa
   return fmt::format("{} {}", count, count == 1 ? one : several);
 }
 
-std::string byte_size(uint64_t bytes) {
-  constexpr std::array kUnits{"KiB", "MiB", "GiB", "TiB", "PiB", "EiB"};
-  double value = static_cast<double>(bytes) / 1024;
-  size_t unit = 0;
-  for (; value >= 1024; ++unit) value /= 1024;
-  return fmt::format("{:.1f} {}", value, kUnits[unit]);
-}
-
 std::string shape_fields(uint32_t block_size, uint32_t blocks_per_segment, uint64_t segments) {
   return field("block size", fmt::format("{} bytes", block_size)) +
          field("segments", fmt::format("{} of {} blocks ({})", segments, blocks_per_segment,
@@ -82,6 +74,8 @@ std::string finding_lines(const checker::Finding& finding) {
 }
 
 }  // namespace
+
+std::string page_line(std::string_view path) { return field("page", printable_name(path)); }
 
 std::string text(const images::MadeImage& made, std::string_view path, bool is_verbose) {
   const MkfsOptions& options = made.options;

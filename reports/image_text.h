@@ -20,4 +20,7 @@ std::string text(const images::CheckpointDiff& diff);
 std::string text(const images::PathHistory& history);
 std::string text(const checker::Report& report);
 
+// One more line for the text of an ImageInfo.
+std::string page_line(std::string_view path);
+
 }  // namespace nilsim::report

@@ -14,6 +14,14 @@ std::string local_time(int64_t seconds) {
                      parts.tm_mon + 1, parts.tm_mday, parts.tm_hour, parts.tm_min, parts.tm_sec);
 }
 
+std::string byte_size(uint64_t bytes) {
+  constexpr std::array kUnits{"KiB", "MiB", "GiB", "TiB", "PiB", "EiB"};
+  double value = static_cast<double>(bytes) / 1024;
+  size_t unit = 0;
+  for (; value >= 1024; ++unit) value /= 1024;
+  return fmt::format("{:.1f} {}", value, kUnits[unit]);
+}
+
 std::string uuid_text(const std::array<uint8_t, 16>& uuid) {
   std::string text = fmt::format("{:02x}", fmt::join(uuid, ""));
   for (const size_t at : {8, 13, 18, 23}) text.insert(at, "-");

@@ -1,4 +1,4 @@
-// The words that the image tools' text and JSON share.
+// The words that the image tools' reports share.
 #pragma once
 
 #include <array>
@@ -11,6 +11,9 @@ namespace nilsim::report {
 
 // In the user's time zone, as nilfs-utils has it.
 std::string local_time(int64_t seconds);
+
+// Such as "1.5 GiB".
+std::string byte_size(uint64_t bytes);
 
 std::string uuid_text(const std::array<uint8_t, 16>& uuid);
 

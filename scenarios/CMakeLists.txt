@@ -6,8 +6,8 @@ nilsim_library(images
 
 nilsim_library(image_tools
   SOURCES images/apply.cc images/changes.cc images/extract.cc images/host_directory.cc
-          images/image_info.cc images/list_checkpoints.cc images/salvage.cc images/segment_logs.cc
-          images/usage.cc
+          images/image_info.cc images/list_checkpoints.cc images/overview.cc images/salvage.cc
+          images/segment_logs.cc images/usage.cc
   USES nilsim::checker nilsim::images
   PRIVATE nilsim::scenarios)
 
@@ -17,7 +17,7 @@ nilsim_library(scenarios
           finding_kind.cc idempotence.cc known_findings.cc loss_text.cc memos.cc
           observation.cc progress.cc queries.cc recoverer.cc replay.cc room.cc run.cc runner.cc search.cc
           setting_names.cc setup.cc
-          shrink.cc simpler.cc slow_listing.cc start_image.cc tree_reader.cc
+          shrink.cc simpler.cc slow_listing.cc start_image.cc story_of_run.cc story_parts.cc tree_reader.cc
           linux/bundle.cc linux/bundle_of_run.cc linux/bundle_report.cc
           linux/confirmation.cc linux/driver.cc linux/driver_runner.cc linux/on_driver.cc
   USES nilsim::checker nilsim::engine nilsim::images nilsim::linux_oracle nilsim::model

@@ -6,6 +6,7 @@
 
 #include "scenarios/linux/bundle_of_run.h"
 #include "scenarios/loss_text.h"
+#include "scenarios/story_of_run.h"
 #include "simdisk/image_file.h"
 #include "workloads/workload_text.h"
 
@@ -22,14 +23,6 @@ std::string step_name(const Boot& boot, size_t event, size_t operations) {
 std::string_view request_name(const simdisk::Event& event) {
   if (event.kind == simdisk::Event::Kind::kFlush) return "flush";
   return event.is_discard ? "discard" : "write";
-}
-
-std::string harm_of(const simdisk::Breach& breach) {
-  if (breach.kind == simdisk::Breach::Kind::kRot)
-    return fmt::format("had bit {} flipped", breach.place);
-  if (breach.kind == simdisk::Breach::Kind::kLost)
-    return "vanished, though the disk had acknowledged it";
-  return fmt::format("landed at block {}", breach.place);
 }
 
 std::vector<std::string> describe_crash(const Boot& boot, const simdisk::CrashPlan& plan,
@@ -50,7 +43,7 @@ std::vector<std::string> describe_crash(const Boot& boot, const simdisk::CrashPl
     lines[0] = fmt::format("power cut at the end of operation {}", boot.model().step());
   }
   for (const simdisk::Breach& breach : plan.breaches)
-    lines.push_back(request(breach.event) + harm_of(breach));
+    lines.push_back(request(breach.event) + fate_of(breach));
   for (const simdisk::Loss& loss : plan.losses)
     lines.push_back(request(loss.event) + fate_of(loss));
   return lines;
@@ -94,6 +87,7 @@ void save(const Investigation& investigation, const std::filesystem::path& direc
     finding.case_path = directory / (name + ".case");
     TRY(failing.result.boot->save_disk(directory / (name + ".img"), failing.result.plan()));
     finding.image_path = directory / (name + ".img");
+    finding.story = std::make_shared<Story>(story_of(failing));
     if (const auto& retrial = investigation.retrial; retrial && retrial->testimony.violation) {
       TRY(write_bundle(*retrial, describe({*retrial->on_driver}), directory / (name + ".linux")));
       finding.confirmation->bundle_path = directory / (name + ".linux");

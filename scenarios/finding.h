@@ -16,7 +16,8 @@ Result<Investigation> investigate(Failing failing, Driver& driver, bool confirms
 // With no paths yet.
 Finding describe(const Investigation& investigation);
 
-// Writes NAME.case, and the crashed disk as NAME.img, in `directory`, which it makes if need be.
+// Writes NAME.case, and the crashed disk as NAME.img, in `directory`, which it makes if need be,
+// and gives the finding its story.
 // A finding is worth more than its files, so an error is noted in it rather than returned.
 void save(const Investigation& investigation, const std::filesystem::path& directory,
           const std::string& name, Finding& finding);

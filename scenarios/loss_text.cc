@@ -6,12 +6,16 @@
 
 namespace nilsim::scenario {
 
-std::string case_line(const simdisk::Loss& loss) {
-  if (loss.is_total()) return fmt::format("lose {}\n", loss.event);
+std::string sector_letters(const simdisk::Loss& loss) {
   std::string map;
   for (const bool is_kept : loss.kept_sectors) map += is_kept ? '1' : '0';
   if (loss.garbage_sector) map[*loss.garbage_sector] = 'g';
-  return fmt::format("tear {} {} {}\n", loss.event, loss.sector_bytes, map);
+  return map;
+}
+
+std::string case_line(const simdisk::Loss& loss) {
+  if (loss.is_total()) return fmt::format("lose {}\n", loss.event);
+  return fmt::format("tear {} {} {}\n", loss.event, loss.sector_bytes, sector_letters(loss));
 }
 
 workload::Parsed<void> parse_tear(std::string_view sector_bytes, std::string_view sectors,
@@ -36,6 +40,14 @@ std::string fate_of(const simdisk::Loss& loss) {
                      std::count(loss.kept_sectors.begin(), loss.kept_sectors.end(), true),
                      loss.kept_sectors.size(),
                      loss.garbage_sector ? ", and one holds garbage" : "");
+}
+
+std::string fate_of(const simdisk::Breach& breach) {
+  if (breach.kind == simdisk::Breach::Kind::kRot)
+    return fmt::format("had bit {} flipped", breach.place);
+  if (breach.kind == simdisk::Breach::Kind::kLost)
+    return "vanished, though the disk had acknowledged it";
+  return fmt::format("landed at block {}", breach.place);
 }
 
 }  // namespace nilsim::scenario

@@ -13,5 +13,9 @@ workload::Parsed<void> parse_tear(std::string_view sector_bytes, std::string_vie
 
 // "was lost", or what it kept.
 std::string fate_of(const simdisk::Loss& loss);
+std::string fate_of(const simdisk::Breach& breach);
+
+// A letter for each sector of a torn write: 1 kept, 0 lost, g garbage.
+std::string sector_letters(const simdisk::Loss& loss);
 
 }  // namespace nilsim::scenario

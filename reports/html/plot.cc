@@ -68,11 +68,11 @@ double Axis::place(double value) const {
   return std::isnan(share) ? 0 : 100 * std::clamp(share, 0.0, 1.0);
 }
 
-Markup series_symbol(size_t series) {
-  return markup("<svg class='symbol' viewBox='-16 -7 32 14'>{}</svg>",
-                Plot::series(series, "",
-                             markup("<path class='line' d='M-16 0h32'/><path class='mark' d='{}'/>",
-                                    shape_of(series))));
+Markup series_symbol(size_t series, bool has_line) {
+  const Markup line = has_line ? markup("<path class='line' d='M-16 0h32'/>") : Markup();
+  return markup(
+      "<svg class='symbol' viewBox='-16 -7 32 14'>{}</svg>",
+      Plot::series(series, "", markup("{}<path class='mark' d='{}'/>", line, shape_of(series))));
 }
 
 Markup line_symbol(std::string_view style) {

@@ -35,7 +35,7 @@ struct Point {
 };
 
 // Series differ in colour, in the shape of their markers, and after seven in dashes too.
-Markup series_symbol(size_t series);
+Markup series_symbol(size_t series, bool has_line = true);
 
 // For a line of this class of style.css.
 Markup line_symbol(std::string_view style);

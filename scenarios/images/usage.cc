@@ -7,6 +7,7 @@
 
 #include "engine/format/metadata.h"
 #include "scenarios/images/segment_logs.h"
+#include "scenarios/images/visit_segments.h"
 #include "workloads/text.h"
 
 namespace nilsim::images {
@@ -89,19 +90,6 @@ class ClaimCounter {
   CheckpointNumber protected_from_ = format::kStillLive;
 };
 
-// A large volume has millions, so they are fetched in batches. `visit` returns whether to go on.
-Result<> visit_segments(const Volume& volume, SegmentNumber from,
-                        const std::function<Result<bool>(const SegmentInfo&)>& visit) {
-  constexpr size_t kBatch = 4096;
-  for (;; from = from + kBatch) {
-    const std::vector<SegmentInfo> batch = TRY(volume.segments(from, kBatch));
-    for (const SegmentInfo& segment : batch) {
-      if (!TRY(visit(segment))) return {};
-    }
-    if (batch.size() < kBatch) return {};
-  }
-}
-
 Result<SegmentLiveness> liveness_of(const SegmentInfo& segment, const ClaimCounter& counter,
                                     const VolumeStatus& status, int64_t since_seconds) {
   if (!segment.is_dirty || segment.is_bad) return SegmentLiveness{segment.is_bad};
@@ -153,7 +141,7 @@ Result<uint64_t> parse_period(const std::string& word) {
   return *count * (has_unit ? kSeconds[unit] : 1);
 }
 
-Result<SpaceUsage> measure_space(OpenImage& image) {
+Result<SpaceUsage> measure_space(OpenImage& image, SegmentMap* map) {
   const ClaimCounter counter = TRY(ClaimCounter::open(image, INT64_MAX));
   const format::Geometry& geometry = counter.scanner().geometry();
   SpaceUsage space{geometry.block_size, TRY(image.volume().status()).total_blocks};
@@ -164,6 +152,7 @@ Result<SpaceUsage> measure_space(OpenImage& image) {
     uint64_t used = segment.is_dirty || segment.is_bad ? length : 0;
     if (segment.is_active)
       used = std::clamp<uint64_t>(segment.written_blocks, claims.total(), length);
+    if (map) map->add(segment, claims.total());
     space.live += claims.live;
     space.snapshots += claims.snapshots;
     space.checkpoints += claims.checkpoints;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "scenarios/images/open_image.h"
+#include "scenarios/images/segment_map.h"
 
 namespace nilsim::images {
 
@@ -43,6 +44,7 @@ struct SpaceUsage {
   uint64_t reserved = 0;     // the part of `free` that is kept for cleaning
 };
 
-Result<SpaceUsage> measure_space(OpenImage& image);
+// Adds each segment to `map`, if there is one.
+Result<SpaceUsage> measure_space(OpenImage& image, SegmentMap* map = nullptr);
 
 }  // namespace nilsim::images

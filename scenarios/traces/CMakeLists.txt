@@ -1,7 +1,7 @@
 nilsim_library(traces
   SOURCES blame.cc chain_shortcut.cc check_command.cc explorer.cc history.cc interval.cc interval_judge.cc observer.cc
           recorded_disk.cc recording.cc shell.cc sightings.cc survey.cc trace_case.cc trace_check.cc
-          trace_finding.cc trace_replay.cc
+          trace_finding.cc trace_replay.cc trace_story.cc
   USES nilsim::scenarios
   PRIVATE nilsim::image_tools)
 

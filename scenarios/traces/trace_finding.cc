@@ -6,6 +6,7 @@
 
 #include "scenarios/linux/bundle.h"
 #include "scenarios/loss_text.h"
+#include "scenarios/traces/trace_story.h"
 #include "workloads/text.h"
 
 namespace nilsim::traces {
@@ -133,6 +134,7 @@ void save(const CrashScene& scene, const std::filesystem::path& directory, Trace
     finding.case_path = directory / (name + ".case");
     TRY(simdisk::save_image(scene.crashed, directory / (name + ".img")));
     finding.image_path = directory / (name + ".img");
+    finding.story = std::make_shared<scenario::Story>(TRY(story_of(found.recorded, scene)));
     if (found.testimony && found.testimony->violation) {
       TRY(scenario::write_bundle({scene.before, scene.judge.trace(), &scene.plan, scene.crashed,
                                   scene.control, finding, *found.testimony},
