@@ -68,7 +68,7 @@ def test_a_finding_shows_the_lost_write_under_its_operation(replayed):
     assert len(each(".cut")) == 1 and each(".cut", "getBoundingClientRect().bottom")[0] < 400
     assert each(".difference td:first-child") == finding["expected"]
     assert each(".difference td:last-child") == finding["found"]
-    assert "absent" in each("mark")
+    assert "absent" in each("mark") and "fsync-without-flush" in each(".facts")[0]
     assert len(each(".segments .cell")) == 64 and each(".segments .hit") != []
 
 

@@ -54,8 +54,8 @@ std::vector<std::string> words_of(const std::string& line) {
   return words;
 }
 
-// Marks the values that differ in "name=value" words, and other words that `other` lacks if they
-// are few. More marks than that would set nothing off.
+// Marks the values that differ in "name=value" words. Other words are marked only if they are few
+// and both lines are about the same thing: more marks than that would set nothing off.
 Markup line_against(const std::string& line, const std::string& other) {
   constexpr ptrdiff_t kFewWords = 3;
   const std::vector<std::string> words = words_of(line);
@@ -63,7 +63,8 @@ Markup line_against(const std::string& line, const std::string& other) {
   const auto is_new = [&](const std::string& word) {
     return std::ranges::count(others, word) == 0;
   };
-  const bool marks_words = !others.empty() && std::ranges::count_if(words, is_new) <= kFewWords;
+  const bool marks_words = !others.empty() && !words.empty() && words[0] == others[0] &&
+                           std::ranges::count_if(words, is_new) <= kFewWords;
   Markup marked;
   for (const std::string& word : words) {
     if (&word != words.data()) marked += " ";
@@ -136,6 +137,7 @@ Markup replay_section(const Finding& finding, std::string_view program) {
   if (!finding.case_path.empty())
     body = markup("<pre class='command'>{}</pre>\n", replay_command(finding, program));
   std::vector<html::Fact> facts{{"kind", finding.kind}, {"seed", finding.seed}};
+  if (finding.story) facts.push_back({"ran on", finding.story->target});
   if (finding.occurrences > 1) facts.push_back({"times seen", html::grouped(finding.occurrences)});
   if (finding.is_known) facts.push_back({"known", "yes, so it fails nothing"});
   const auto add_path = [&](std::string_view name, const std::string& path) {

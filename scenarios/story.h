@@ -54,6 +54,8 @@ struct Story {
   bool is_recording = false;
   uint64_t earlier_entries = 0;
 
+  std::string target{};  // in words, with any planted bug
+
   // From the failing disk. If that does not mount, from an earlier one that does, if any.
   std::optional<images::SegmentMap> segments{};
   std::optional<std::string> mount_error{};

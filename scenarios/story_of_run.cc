@@ -1,5 +1,7 @@
 #include "scenarios/story_of_run.h"
 
+#include <fmt/core.h>
+
 #include "scenarios/story_parts.h"
 #include "workloads/workload_text.h"
 
@@ -63,6 +65,14 @@ model::Step tell_earlier_boots(const Case& recorded, model::Step end, Story& sto
   return execution && run_boots(**execution, recorded.operations, visit) ? told : 0;
 }
 
+std::string target_in_words(const Case& recorded) {
+  if (recorded.target == Target::kLinux) return "Linux's driver";
+  const MountOptions& mount = recorded.setup.mount;
+  return fmt::format(
+      "nilsim's engine, with the protocol {}{}", name_of(mount.protocol),
+      mount.bug == Bug::kNone ? "" : fmt::format(" and the planted bug {}", name_of(mount.bug)));
+}
+
 }  // namespace
 
 Story story_of(const Failing& failing) {
@@ -70,6 +80,7 @@ Story story_of(const Failing& failing) {
   const Boot& boot = *failing.result.boot;
   const simdisk::CrashPlan* const crash = failing.result.plan();
   Story story{steps_of(failing.recorded.operations), boot.disk().trace().unit_bytes};
+  story.target = target_in_words(failing.recorded);
   for (model::Step step = tell_earlier_boots(failing.recorded, boot.first_step(), story);
        step < boot.first_step(); ++step)
     story.steps[step].status = Status::kUnrecorded;

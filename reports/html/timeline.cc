@@ -43,8 +43,9 @@ template <class Item, class IsEventful, class Draw, class Fold>
 Markup folded(std::span<const Item> items, size_t few, size_t reach, IsEventful matters, Draw draw,
               Fold fold) {
   std::vector<bool> is_shown(items.size(), items.size() <= few);
+  if (!items.empty()) is_shown.front() = is_shown.back() = true;
   for (size_t at = 0; at < items.size(); ++at) {
-    if (at > 0 && at + 1 < items.size() && !matters(items[at])) continue;
+    if (!matters(items[at])) continue;
     for (size_t near = at - std::min(at, reach); near <= at + reach && near < items.size(); ++near)
       is_shown[near] = true;
   }
@@ -83,7 +84,7 @@ class Timeline {
       steps = markup("<li class='fold'>{}</li>",
                      plural(story_.earlier_entries, "earlier entry", "earlier entries"));
     steps += folded(
-        std::span(story_.steps), kFewSteps, 4, is_eventful_step,
+        std::span(story_.steps), kFewSteps, 3, is_eventful_step,
         [&](const Step& step) { return draw_step(step); }, fold_steps);
     std::vector<Fact> keys;
     for (const Request::Fate fate : fates_) {

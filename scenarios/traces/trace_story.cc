@@ -35,7 +35,8 @@ Result<Story> story_of(const TraceCase& recorded, const CrashScene& scene) {
   const uint64_t first_harm = crash.losses.empty() ? crash.entry : crash.losses.front().event;
   Story story{.steps = {{.text = "before any mark"}},
               .is_recording = true,
-              .earlier_entries = first_harm - std::min(first_harm, kEntriesOfContext)};
+              .earlier_entries = first_harm - std::min(first_harm, kEntriesOfContext),
+              .target = "a recording of Linux"};
 
   simdisk::WriteLog log = TRY(simdisk::WriteLog::open(recorded.files.log));
   std::optional<Story::Step> next_mark;
