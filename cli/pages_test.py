@@ -103,7 +103,7 @@ def test_a_finding_shows_what_an_earlier_crash_lost(replayed):
 
 def test_hundreds_of_writes_are_folded(replayed):
     busy = "write /a 0 4096;sync;" * 150
-    _, each = replayed(f"{UNFLUSHED}set size 32M;create /a;write /a 0 8M;sync;{busy}"
+    _, each = replayed(f"{UNFLUSHED}set size 32M;create /a;{busy}write /a 0 4M;sync;"
                        "create /b;fsync /b")
     assert each(".step:has(.lost) code") == ["fsync /b"]
     assert len(each(".request")) < 50 and each(".step .fold") and each(".timeline > .fold")
@@ -183,12 +183,14 @@ def test_an_image_shows_its_space_segments_and_checkpoints(blank, view, tmp_path
 
 def test_the_page_of_a_large_image_is_small(blank, view, tmp_path):
     blank.run("mkfs", "--size", "1T", "-b", 1024, "-B", 8192)
-    blank.apply("".join(f"chmod / {0o700 + n % 2:o}; snapshot s{n}; clock 999;"
-                        for n in range(1000)))
+    assert "130,943 clean ones are left out" in blank.run("info", "--html").stdout
+    blank.apply("alloc-range 1023G 1T;" + "".join(
+        f"chmod / {0o700 + n % 2:o}; snapshot s{n}; clock 999;" for n in range(1000)))
     blank.run("info", "--out", tmp_path)
     assert (tmp_path / "image.html").stat().st_size < 100_000
     each = view("image.html")
-    assert len(each(".segments .cell")) == 512 and 40 < len(each(".column")) <= 122
+    assert len(each(".segments .cell")) <= 512 and 40 < len(each(".column")) <= 122
+    assert "256 to a square" in each(".map .caption")[0]
     assert each(".snapshots h2") == ["The latest 20 of 1,000 snapshots"]
 
 

@@ -98,17 +98,17 @@ Markup expected_against_found(const model::Violation& violation) {
 
 Markup segments_section(const Story& story, bool has_crash) {
   std::vector<html::ByteRange> damaged;
-  for (const Story::Step& step : story.steps) {
-    for (const Story::Request& each : step.requests) {
-      // The first superblock lies before the first segment's logs.
-      if (each.is_damaged() && each.offset > format::kPrimarySuperblockOffset)
-        damaged.push_back({each.offset, each.length});
-    }
+  for (const Story::Request* each : story.damaged_requests()) {
+    // The first superblock lies before the first segment's logs.
+    if (each->offset > format::kPrimarySuperblockOffset)
+      damaged.push_back({each->offset, each->length});
   }
   Markup body;
   if (story.mount_error) {
+    const char* const earlier =
+        story.is_recording ? "the last flush" : "the start of the last boot";
     body = markup("<p>The segments of this disk cannot be read: {}.{}</p>\n", *story.mount_error,
-                  story.segments ? " These are from before the requests above." : "");
+                  story.segments ? markup(" These are as they were at {}.", earlier) : Markup());
   }
   if (story.segments) body += html::segment_grid(*story.segments, damaged);
   return html::section(
@@ -121,10 +121,8 @@ Markup linux_section(const Finding& finding) {
   if (!finding.confirmation) return {};
   const scenario::Confirmation& confirmation = *finding.confirmation;
   const std::optional<bool> is_confirmed = finding.is_confirmed();
-  const char* const verdict = is_confirmed == true ? "confirmed" : "not confirmed";
-  Markup body = markup("<p>{}{}</p>\n",
-                       html::badge(is_confirmed == true ? html::Tone::kBad : html::Tone::kPlain,
-                                   is_confirmed ? verdict : "not tried"),
+  const char* const verdict = is_confirmed == true ? "Confirmed" : "Not confirmed";
+  Markup body = markup("<p><strong>{}.</strong> {}</p>\n", is_confirmed ? verdict : "Not tried",
                        sentence(confirmation.reason));
   Markup messages;
   for (const std::string& each : confirmation.messages) messages += markup("{}\n", each);

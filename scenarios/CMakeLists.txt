@@ -30,5 +30,5 @@ nilsim_embed(nilsim_scenarios bundle_script.inc linux/bundle_script
 
 nilsim_test(scenarios
  
-  SOURCES memos_test.cc properties_test.cc run_test.cc search_test.cc
+  SOURCES memos_test.cc properties_test.cc run_test.cc search_test.cc story_parts_test.cc
   USES nilsim::scenarios rapidcheck)

@@ -28,8 +28,6 @@ struct Story {
     Fate fate = Fate::kDurable;
     std::string harm{};     // in words, unless it is whole
     std::string sectors{};  // if it is torn: 1 for kept, 0 for lost, g for garbage
-
-    bool is_damaged() const { return fate >= Fate::kLost; }
   };
 
   // An operation, a mount or an unmount; in a recording, all from one mark to the next.
@@ -41,7 +39,7 @@ struct Story {
       kNotReached,
     };
 
-    std::optional<uint64_t> number{};  // of an operation
+    std::optional<uint64_t> number{};  // as the model counts
     std::string text{};
     Status status = Status::kRan;
     std::vector<Request> requests{};
@@ -59,6 +57,16 @@ struct Story {
   // From the failing disk. If that does not mount, from an earlier one that does, if any.
   std::optional<images::SegmentMap> segments{};
   std::optional<std::string> mount_error{};
+
+  std::vector<const Request*> damaged_requests() const {
+    std::vector<const Request*> damaged;
+    for (const Step& step : steps) {
+      for (const Request& each : step.requests) {
+        if (each.fate >= Request::Fate::kLost) damaged.push_back(&each);
+      }
+    }
+    return damaged;
+  }
 };
 
 }  // namespace nilsim::scenario

@@ -12,7 +12,7 @@ namespace {
 std::vector<Story::Step> steps_of(const workload::Workload& operations) {
   std::vector<Story::Step> steps{{.text = "mount"}};
   for (const workload::Operation& each : operations) steps.push_back({steps.size(), to_text(each)});
-  steps.push_back({.text = "unmount"});
+  steps.push_back({steps.size(), "unmount"});
   return steps;
 }
 
@@ -81,9 +81,11 @@ Story story_of(const Failing& failing) {
   const simdisk::CrashPlan* const crash = failing.result.plan();
   Story story{steps_of(failing.recorded.operations), boot.disk().trace().unit_bytes};
   story.target = target_in_words(failing.recorded);
-  for (model::Step step = tell_earlier_boots(failing.recorded, boot.first_step(), story);
-       step < boot.first_step(); ++step)
+  const model::Step untold = tell_earlier_boots(failing.recorded, boot.first_step(), story);
+  for (model::Step step = untold; step < boot.first_step(); ++step)
     story.steps[step].status = Status::kUnrecorded;
+  if (untold < boot.first_step())
+    story.steps[boot.first_step()].requests.push_back({Story::Request::Kind::kPowerCut});
 
   const model::Step last = tell_boot(boot, crash, story);
   if (!crash) story.steps[last].status = Status::kFailed;

@@ -8,7 +8,7 @@
 
 #include "engine/format/log.h"
 #include "engine/format/superblock.h"
-#include "scenarios/images/visit_segments.h"
+#include "scenarios/images/segment_walk.h"
 #include "scenarios/loss_text.h"
 #include "simdisk/sim_clock.h"
 
@@ -22,10 +22,14 @@ std::string log_contents(const format::LogHeader& header) {
                      CheckpointNumber{header.ss_cno});
 }
 
-Result<images::SegmentMap> read_segment_map(BlockDevice& disk, const Protocol& protocol) try {
+Result<images::SegmentMap> read_segment_map(BlockDevice& disk, const Protocol& protocol,
+                                            const Story& story) try {
   const simdisk::SimClock clock;
   const Volume volume = TRY(Volume::mount(disk, clock, {.read_only = true, .protocol = protocol}));
-  images::SegmentMap map(TRY(volume.status()));
+  std::vector<uint64_t> last_bytes;
+  for (const Story::Request* each : story.damaged_requests())
+    last_bytes.push_back(each->offset + each->length - 1);
+  images::SegmentMap map = TRY(images::blank_segment_map(volume, last_bytes));
   TRY(images::visit_segments(volume, {}, [&](const SegmentInfo& segment) -> Result<bool> {
     map.add(segment);
     return true;
@@ -78,7 +82,7 @@ void assign_fates(const std::vector<Story::Request*>& requests, const simdisk::C
 }
 
 void map_segments(BlockDevice& disk, const Protocol& protocol, Story& story) {
-  Result<images::SegmentMap> map = read_segment_map(disk, protocol);
+  Result<images::SegmentMap> map = read_segment_map(disk, protocol, story);
   if (map) {
     story.segments = std::move(*map);
   } else if (!story.mount_error) {

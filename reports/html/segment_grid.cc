@@ -80,10 +80,13 @@ Markup segment_grid(const SegmentMap& map, const std::vector<ByteRange>& damaged
   if (std::ranges::any_of(map.cells, &SegmentMap::Cell::bad_segments))
     keys.push_back({grid_key("", "!"), "marked bad"});
   return markup(
-      "<div class='segments{}'>{}</div>\n{}<p class='caption'>{} of {}, {} to a square.</p>\n",
+      "<div class='segments{}'>{}</div>\n{}<p class='caption'>{} of {}, {} to a square.{}</p>\n",
       map.cells.size() > 128 ? " many" : "", cells, legend(keys), plural(map.segments, "segment"),
       byte_size(uint64_t{map.block_size} * map.blocks_per_segment),
-      map.segments_per_cell == 1 ? "one" : grouped(map.segments_per_cell));
+      map.segments_per_cell == 1 ? "one" : grouped(map.segments_per_cell),
+      map.clean_tail == 0 ? Markup()
+                          : markup(" After them, {} left out.",
+                                   plural(map.clean_tail, "clean one is", "clean ones are")));
 }
 
 }  // namespace nilsim::report::html

@@ -110,7 +110,6 @@ class Timeline {
 
   Markup draw_step(const Step& step) {
     constexpr size_t kFewRequests = 10;
-    constexpr size_t kLongestText = 120;
     Markup requests = folded(
         std::span(step.requests), kFewRequests, 2, is_eventful,
         [&](const Request& each) { return draw_request(each); }, fold_requests);
@@ -121,11 +120,10 @@ class Timeline {
       requests = markup("<li class='idle'>{}</li>",
                         step.status == Step::Status::kNotReached ? "not reached" : why);
     }
-    return markup("<li class='step{}'><p>{}<code>{}{}</code></p><ol>{}</ol></li>\n",
+    return markup("<li class='step{}'><p>{}<code title='{}'>{}</code></p><ol>{}</ol></li>\n",
                   step.status == Step::Status::kNotReached ? " unreached" : "",
                   step.number ? markup("<span class='number'>{}</span>", *step.number) : Markup(),
-                  step.text.substr(0, kLongestText), step.text.size() > kLongestText ? "…" : "",
-                  requests);
+                  step.text, step.text, requests);
   }
 
   Markup draw_request(const Request& request) {

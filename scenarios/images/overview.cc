@@ -1,10 +1,12 @@
 #include "scenarios/images/overview.h"
 
+#include "scenarios/images/segment_walk.h"
+
 namespace nilsim::images {
 namespace {
 
 Result<ImageOverview::Space> map_space(OpenImage& image) {
-  SegmentMap map(TRY(image.volume().status()));
+  SegmentMap map = TRY(blank_segment_map(image.volume()));
   const SpaceUsage usage = TRY(measure_space(image, &map));
   return ImageOverview::Space{usage, std::move(map)};
 }

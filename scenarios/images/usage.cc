@@ -7,7 +7,7 @@
 
 #include "engine/format/metadata.h"
 #include "scenarios/images/segment_logs.h"
-#include "scenarios/images/visit_segments.h"
+#include "scenarios/images/segment_walk.h"
 #include "workloads/text.h"
 
 namespace nilsim::images {
