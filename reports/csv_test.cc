@@ -8,22 +8,22 @@
 namespace nilsim::report {
 BOOST_AUTO_TEST_SUITE(csv)
 
-BOOST_AUTO_TEST_CASE(only_cells_that_need_quotes_get_them) {
+BOOST_AUTO_TEST_CASE(OnlyCellsThatNeedQuotesGetThem) {
   BOOST_TEST(csv_row({"plain", "a,b", "say \"so\"", "a;b", ""}) ==
              "plain,\"a,b\",\"say \"\"so\"\"\",\"a;b\",\r\n");
 }
 
-BOOST_AUTO_TEST_CASE(text_is_never_a_formula) {
+BOOST_AUTO_TEST_CASE(TextIsNeverAFormula) {
   BOOST_TEST(csv_row({"=1+1", "+1", "-1", "@a", "\tx", "\rx", " =1", "=a,b", "a=1"}) ==
              "'=1+1,'+1,'-1,'@a,'\\011x,'\\015x,' =1,\"'=a,b\",a=1\r\n");
 }
 
-BOOST_AUTO_TEST_CASE(numbers_stay_numbers) {
+BOOST_AUTO_TEST_CASE(NumbersStayNumbers) {
   BOOST_TEST(csv_row({-1, -0.25, UINT64_MAX, true, std::optional(2.5), std::optional<double>(),
                       std::nan("")}) == "-1,-0.25,18446744073709551615,true,2.5,,\r\n");
 }
 
-BOOST_AUTO_TEST_CASE(controls_and_broken_characters_are_shown) {
+BOOST_AUTO_TEST_CASE(ControlsAndBrokenCharactersAreShown) {
   BOOST_TEST(csv_row({"a\nb", "\x1B[m", "\xFF", "é"}) == "a\\012b,\\033[m,\\377,é\r\n");
 }
 

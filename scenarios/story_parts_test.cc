@@ -27,17 +27,17 @@ std::string fates_after(std::string_view requests, const simdisk::CrashPlan& pla
 
 BOOST_AUTO_TEST_SUITE(stories)
 
-BOOST_AUTO_TEST_CASE(only_a_flush_that_completed_makes_writes_durable) {
+BOOST_AUTO_TEST_CASE(OnlyAFlushThatCompletedMakesWritesDurable) {
   BOOST_TEST(fates_after("wfwWf", {4}) == "ddkdu");
   BOOST_TEST(fates_after("wfwWf", {5}) == "ddddd");
 }
 
-BOOST_AUTO_TEST_CASE(a_write_in_flight_may_be_torn) {
+BOOST_AUTO_TEST_CASE(AWriteInFlightMayBeTorn) {
   BOOST_TEST(fates_after("wwW", {2, {{0}}}) == "lku");
   BOOST_TEST(fates_after("wwW", {2, {{2, 512, {true, false}}}}) == "kkt");
 }
 
-BOOST_AUTO_TEST_CASE(a_breach_harms_even_a_durable_write) {
+BOOST_AUTO_TEST_CASE(ABreachHarmsEvenADurableWrite) {
   BOOST_TEST(fates_after("wwf", {3, {}, {{simdisk::Breach::Kind::kRot, 1}}}) == "dhd");
 }
 
