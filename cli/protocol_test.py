@@ -118,9 +118,10 @@ def test_bad_options_name_their_cause(nilsim, arguments, words):
 def test_a_rule_costs_flushes(nilsim, chmod):
     chmod[1].write_text(CHMOD + "chmod /a 700\nfsync /a\nmkdir /d")
 
-    def flushes(protocol):
-        result = nilsim("run", *chmod[:-1], "none", "--protocol", protocol, "--json")
+    def flushes(protocol, segment_blocks=16):
+        result = nilsim("run", *chmod[:5], segment_blocks, "-o", "barrier", "--faults", "none",
+                        "--protocol", protocol, "--json")
         return report(result, 0)["sent"]["flushes"]
 
     assert flushes("linux,segment-flush") > flushes("linux")
-    assert flushes("safe,no-inode-sync") == flushes("safe") - 2
+    assert flushes("safe,no-inode-sync", 2048) == flushes("safe", 2048) - 2
