@@ -113,6 +113,9 @@ Command run_command(const CommandLine& line) {
                      "ro, rw, [no]barrier, [no]discard, order=relaxed|strict, "
                      "errors=continue|remount-ro|panic (from the seed)",
                      options.choices.mount, parse_mount_options),
+               value("--cleaner", "POLICY",
+                     "The cleaner's policy, such as greedy or d-choices:4+age-sort (from the seed)",
+                     options.choices.cleaner, scenario::parse_cleaner),
                value("--bug", "NAME", "Plant one of 'nilsim bugs' in the engine", options.bug,
                      scenario::parse_bug),
                flag("--no-reuse", "Read every crash state in full", arguments->no_reuse),

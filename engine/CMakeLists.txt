@@ -21,16 +21,17 @@ nilsim_library(log
   USES nilsim::meta)
 
 nilsim_library(cleaner
-  SOURCES cleaner/cleaner.cc cleaner/liveness.cc cleaner/policy.cc cleaner/space.cc
+  SOURCES cleaner/census.cc cleaner/choice.cc cleaner/chooser.cc cleaner/cleaner.cc
+          cleaner/liveness.cc cleaner/orders.cc cleaner/space.cc cleaner/timestamp_policy.cc
   USES nilsim::log)
 
 nilsim_library(engine
-  SOURCES fs/directories.cc fs/mkfs.cc fs/mount.cc fs/mount_changes.cc fs/mount_recovery.cc
-          fs/mount_syncs.cc fs/names.cc fs/resize.cc fs/tree.cc
+  SOURCES fs/directories.cc fs/mkfs.cc fs/mount.cc fs/mount_background.cc fs/mount_changes.cc
+          fs/mount_recovery.cc fs/mount_syncs.cc fs/names.cc fs/resize.cc fs/tree.cc
           fs/volume.cc fs/volume_files.cc fs/volume_names.cc fs/volume_segments.cc
   USES nilsim::cleaner)
 
 nilsim_test(engine
-  SOURCES format/format_test.cc map/block_file_test.cc meta/allocator_test.cc fs/files_test.cc
-          fs/mount_test.cc fs/segments_test.cc
+  SOURCES format/format_test.cc map/block_file_test.cc meta/allocator_test.cc cleaner/policy_test.cc
+          fs/files_test.cc fs/live_counts_test.cc fs/mount_test.cc fs/segments_test.cc
   USES nilsim::engine nilsim::simdisk rapidcheck)

@@ -53,6 +53,8 @@ enum class Mark {
   kCursorsMovedForCleaner,
   kEmergencyCleaning,
   kIdleCleaning,
+  kDaemonCleans,
+  kDaemonDefers,
   kBadSegmentTakenBack,
   kSegmentDiscarded,
 
@@ -102,6 +104,8 @@ inline constexpr auto kMarkNames = std::to_array<std::string_view>({
     "cursors-moved-for-cleaner",
     "emergency-cleaning",
     "idle-cleaning",
+    "daemon-cleans",
+    "daemon-defers",
     "bad-segment-taken-back",
     "segment-discarded",
     "no-space",

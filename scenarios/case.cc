@@ -84,6 +84,10 @@ const auto kSettings = std::to_array<Setting>({
     {"mount-options", [](const Case& from) { return to_text(as_change(from.setup.mount)); },
      parse_mount_options},
     number<FIELD(setup.mount.protection_seconds), UINT32_MAX>("protection-seconds"),
+    {"cleaner", [](const Case& from) { return name_of(from.setup.mount.cleaner); },
+     [](std::string_view word, Case& into) {
+       return assign(into.setup.mount.cleaner, parse_cleaner(word));
+     }},
     number<FIELD(setup.mount.cache_blocks), UINT32_MAX>("cache-blocks"),
 });
 

@@ -30,6 +30,8 @@ Result<> check_target(const CampaignOptions& options) {
   if (options.target != Target::kLinux) return {};
   if (options.bug != Bug::kNone)
     return fail(EINVAL, "a bug can be planted only in the engine, not in Linux");
+  if (options.choices.cleaner)
+    return fail(EINVAL, "a cleaner policy can be chosen only for the engine");
   if (options.save_image) return fail(EINVAL, "only a run on the engine can save its image");
   if (options.protocol != kSafeProtocol && options.protocol != kLinuxProtocol)
     return fail(EINVAL, "Linux has its own protocol; rules can be chosen only for the engine");
@@ -105,6 +107,9 @@ Result<Case> CaseSource::make(const Ticket& ticket) const {
   Case made = TRY(ticket.given ? wrap(ticket) : generate(ticket.seed));
   made.setup.mount.bug = options_->bug;
   made.setup.mount.protocol = options_->protocol;
+  // What Linux is to confirm should clean in the order that Linux does.
+  if (options_->protocol != kSafeProtocol)
+    made.setup.mount.cleaner = options_->choices.cleaner.value_or(CleanerChoice());
   made.target = options_->target;
   if (made.target == Target::kLinux) made.setup = for_driver(made.setup);
   return made;
@@ -122,9 +127,10 @@ Result<Case> CaseSource::generate(uint64_t seed) const {
   Choices choices = options_->choices;
   // A profile's volume is a whole, so it gives way to any choice of the user's.
   if (!choices.block_size && !choices.blocks_per_segment && !choices.size_bytes)
-    choices = {profile.block_size, profile.blocks_per_segment, profile.size_bytes, choices.mount};
+    choices = {profile.block_size, profile.blocks_per_segment, profile.size_bytes, choices.mount,
+               choices.cleaner};
   Setup setup = Setup::draw(seed, choices, image_);
-  if (profile.is_yardstick) setup.make_plain(choices.mount);
+  if (profile.is_yardstick) setup.make_plain(choices);
   TRY(setup.check());
 
   Random random(seed, Stream::kWorkload);
@@ -142,7 +148,7 @@ Result<Case> CaseSource::wrap(const Ticket& ticket) const {
   if (options_->exhaustive && !choices.blocks_per_segment) choices.blocks_per_segment = 16;
   Case made{Setup::draw(ticket.seed, choices, image_, ticket.room.bytes), *ticket.given,
             options_->faults.value_or(Faults()), ticket.seed};
-  if (options_->exhaustive) made.setup.make_plain(choices.mount);
+  if (options_->exhaustive) made.setup.make_plain(choices);
   if (ticket.room.needs_cleaning) made.setup.mount.protection_seconds = 0;
   TRY(made.setup.check());
   Random random(ticket.seed + simdisk::hash_pair(0, made.operations.size()), Stream::kSwarm);

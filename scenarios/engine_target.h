@@ -24,6 +24,9 @@ class EngineTarget {
 
   Result<> unmount();
 
+  // By its path, or by "@" and the label of a handle.
+  Result<InodeNumber> file(const std::string& path) const;
+
   const Volume& volume() const { return volume_; }
   const std::map<std::string, Tree>& mounted_snapshots() const { return snapshots_; }
 
@@ -37,7 +40,6 @@ class EngineTarget {
   EngineTarget(simdisk::SimDisk& disk, simdisk::SimClock& clock, Volume volume)
       : disk_(&disk), clock_(&clock), volume_(std::move(volume)) {}
 
-  Result<InodeNumber> file(const std::string& path) const;
   CheckpointNumber checkpoint(const std::string& label) const;
   Result<model::Outcome> dispatch(const workload::Operation& operation);
   Result<> change_files(const workload::Operation& operation);

@@ -11,6 +11,7 @@ namespace {
 using workload::lower_case;
 
 constexpr std::array<std::string_view, 2> kTargetNames{"engine", "linux"};
+constexpr std::string_view kAgeSort = "+age-sort";
 
 Result<> set_rule(Protocol& protocol, std::string_view word) {
   const bool is_on = !word.starts_with("no-");
@@ -61,6 +62,36 @@ std::string name_of(const Protocol& protocol) {
     if (protocol.*rule.is_on) words += fmt::format(",{}", rule.name);
   }
   return words;
+}
+
+Result<CleanerChoice> parse_cleaner(std::string_view word) {
+  std::string name = lower_case(word);
+  CleanerChoice choice{.sorts_by_age = name.ends_with(kAgeSort)};
+  if (choice.sorts_by_age) name.resize(name.size() - kAgeSort.size());
+  const size_t colon = name.find(':');
+  const auto* info =
+      std::ranges::find(kCleanerKinds, name.substr(0, colon), &CleanerKindInfo::name);
+  if (info == kCleanerKinds.end()) {
+    std::vector<std::string_view> names;
+    for (const CleanerKindInfo& each : kCleanerKinds) names.push_back(each.name);
+    return fail(EINVAL, fmt::format("{} (the policies are {})",
+                                    workload::unknown_word("policy", name.substr(0, colon), names),
+                                    fmt::join(names, ", ")));
+  }
+  choice.kind = info->kind;
+  if (colon == std::string::npos) return choice;
+  if (info->usual_width == 0) return fail(EINVAL, fmt::format("{} takes no number", info->name));
+  const auto width = workload::parse_number(name.substr(colon + 1), UINT32_MAX);
+  if (!width || *width == 0)
+    return fail(EINVAL, fmt::format("'{}' needs a count of segments after the colon", word));
+  choice.width = *width;
+  return choice;
+}
+
+std::string name_of(const CleanerChoice& cleaner) {
+  return fmt::format("{}{}{}", kCleanerKinds.at(static_cast<size_t>(cleaner.kind)).name,
+                     cleaner.width == 0 ? "" : fmt::format(":{}", cleaner.width),
+                     cleaner.sorts_by_age ? kAgeSort : "");
 }
 
 Result<Target> parse_target(std::string_view name) {

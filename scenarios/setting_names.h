@@ -13,6 +13,10 @@ std::string_view name_of(Bug bug);
 Result<Protocol> parse_protocol(std::string_view words);
 std::string name_of(const Protocol& protocol);
 
+// A policy's name, then ":N" for its window or d, then "+age-sort".
+Result<CleanerChoice> parse_cleaner(std::string_view word);
+std::string name_of(const CleanerChoice& cleaner);
+
 Result<Target> parse_target(std::string_view name);
 std::string_view name_of(Target target);
 

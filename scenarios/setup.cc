@@ -15,6 +15,13 @@ constexpr uint64_t kMostGivenSegments = 64;
 // In the order of workload::Errors.
 constexpr std::array kReactions{OnError::kContinue, OnError::kRemountReadOnly, OnError::kPanic};
 
+CleanerChoice draw_cleaner(workload::Random& random) {
+  const CleanerKindInfo& info = random.pick(kCleanerKinds);
+  // The usual window is wider than these volumes.
+  const uint32_t width = info.usual_width == 0 ? 0 : random.pick({0, 2, 4});
+  return {info.kind, width, random.one_in(3)};
+}
+
 }  // namespace
 
 Setup Setup::draw(uint64_t seed, const Choices& choices, std::shared_ptr<const StartImage> image,
@@ -61,11 +68,13 @@ Setup Setup::draw(uint64_t seed, const Choices& choices, std::shared_ptr<const S
   setup.start_seconds += static_cast<int64_t>(random.below(10'000'000));
   if (setup.image)
     setup.start_seconds = setup.image->newest_seconds() + 3600 + setup.start_seconds % 1'000'000;
+  setup.mount.cleaner = choices.cleaner.value_or(draw_cleaner(random));
   return setup;
 }
 
-void Setup::make_plain(const workload::MountChange& change) {
-  mount = with_change({.bug = mount.bug, .protocol = mount.protocol}, change);
+void Setup::make_plain(const Choices& choices) {
+  mount = with_change({.bug = mount.bug, .protocol = mount.protocol}, choices.mount);
+  mount.cleaner = choices.cleaner.value_or(CleanerChoice());
   mkfs = {.block_size = mkfs.block_size,
           .blocks_per_segment = mkfs.blocks_per_segment,
           .crc_seed = mkfs.crc_seed};

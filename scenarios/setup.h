@@ -20,6 +20,7 @@ struct Choices {
   std::optional<uint32_t> blocks_per_segment{};
   std::optional<uint64_t> size_bytes{};
   workload::MountChange mount{};
+  std::optional<CleanerChoice> cleaner{};
 };
 
 struct Setup {
@@ -35,8 +36,8 @@ struct Setup {
   static Setup draw(uint64_t seed, const Choices& choices = {},
                     std::shared_ptr<const StartImage> image = {}, uint64_t room_bytes = 0);
 
-  // Puts the defaults, with `change`, in place of the drawn options.
-  void make_plain(const workload::MountChange& change = {});
+  // Puts the defaults, with what the user chose, in place of the drawn options.
+  void make_plain(const Choices& choices = {});
 
   // EINVAL, with the reason, if no volume can be made so.
   Result<> check() const;

@@ -44,6 +44,8 @@ constexpr auto kSimplifiers = std::to_array<Simplify>({
     [](Case& each) { return change_to(each.setup.mount.order, Order::kRelaxed); },
     [](Case& each) { return change_to(each.setup.mount.errors, OnError::kRemountReadOnly); },
     [](Case& each) { return change_to(each.setup.mount.protection_seconds, 0); },
+    [](Case& each) { return change_to(each.setup.mount.cleaner.sorts_by_age, false); },
+    [](Case& each) { return change_to(each.setup.mount.cleaner, CleanerChoice()); },
     [](Case& each) {
       return change_to(each.setup.mount.cache_blocks, MountOptions().cache_blocks);
     },

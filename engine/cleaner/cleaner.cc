@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include <boost/container/flat_set.hpp>
+#include <boost/unordered/unordered_flat_set.hpp>
 
 namespace nilsim::engine {
 namespace {
@@ -27,14 +27,16 @@ class Cleaner::Batch {
   // Adds the segment unless the pass might then need more than `room` blocks.
   bool add(SegmentSurvey survey, uint64_t room) {
     auto touched = touched_;
+    uint64_t last_group = UINT64_MAX;
     const auto touch_entry = [&](VirtualBlock block) {
       const format::AllocatorLayout& layout = metadata_.dat().layout();
       touched.emplace(format::kDatInode, layout.entry(raw(block)).block);
-      touched.emplace(format::kDatInode,
-                      layout.bitmap_block(raw(block) / layout.entries_per_group()));
+      const uint64_t group = raw(block) / layout.entries_per_group();
+      if (std::exchange(last_group, group) != group)
+        touched.emplace(format::kDatInode, layout.bitmap_block(group));
     };
     for (const VirtualBlock block : survey.dead) touch_entry(block);
-    for (const LoggedBlock& block : survey.live) {
+    for (const auto& [block, lifetime] : survey.live) {
       if (block.record.inode != format::kDatInode) touch_entry(block.record.virtual_block);
     }
     // The cpfile blocks in between are dropped, not written.
@@ -65,52 +67,11 @@ class Cleaner::Batch {
   Metadata& metadata_;
   std::vector<SegmentSurvey> surveys_;
   uint64_t moved_ = 0;
-  boost::container::flat_set<std::pair<InodeNumber, uint64_t>> touched_;
+  boost::unordered_flat_set<std::pair<InodeNumber, uint64_t>> touched_;
 };
 
-Result<bool> Cleaner::is_reclaimable(SegmentNumber segment, BadSegments bad) {
-  const format::SegmentUsage usage = TRY(metadata_.sufile().get(segment));
-  const uint32_t flags = usage.su_flags;
-
-  return (flags & format::kSegmentDirty) != 0 &&
-         ((flags & format::kSegmentError) == 0 || bad == BadSegments::kTakeBack) &&
-         !committer_.writer().is_active(segment);
-}
-
-Result<std::vector<SegmentNumber>> Cleaner::rank(bool is_emergency, const Retention& retention,
-                                                 BadSegments bad) {
-  const format::Geometry& geometry = metadata_.geometry();
-  const LogWriter& writer = committer_.writer();
-  std::optional<Error> error;
-  CleanerRequest request{{}, is_emergency, [&](SegmentNumber segment) -> uint64_t {
-                           const auto survey =
-                               survey_segment(cache_, metadata_, retention, segment);
-                           if (!survey) error = survey.error();
-                           return survey ? survey->live.size() : geometry.blocks_per_segment;
-                         }};
-  for (uint64_t step = 1; step < geometry.segment_count; ++step) {
-    const SegmentNumber segment{(raw(writer.head().segment) + step) % geometry.segment_count};
-    if (!TRY(is_reclaimable(segment, bad))) continue;
-    const format::SegmentUsage usage = TRY(metadata_.sufile().get(segment));
-    request.candidates.push_back({segment, usage.su_lastmod, usage.su_nblocks});
-  }
-  std::vector<SegmentNumber> ranked = policy_.rank(request);
-  if (error) return Failure(*error);
-
-  // A policy's mistake must not cost data: keep only candidates, and each once.
-  std::vector<bool> is_open(geometry.segment_count);
-  for (const CleanerCandidate& each : request.candidates) is_open[raw(each.segment)] = true;
-  std::vector<SegmentNumber> accepted;
-  for (const SegmentNumber segment : ranked) {
-    if (raw(segment) >= is_open.size() || !is_open[raw(segment)]) continue;
-    is_open[raw(segment)] = false;
-    accepted.push_back(segment);
-  }
-  return accepted;
-}
-
 Result<> Cleaner::clean(uint64_t count, const Retention& retention) {
-  std::vector<SegmentNumber> victims = TRY(rank(false, retention, BadSegments::kSpare));
+  std::vector<SegmentNumber> victims = TRY(chooser_.rank(false, retention, BadSegments::kSpare));
   victims.resize(std::min<uint64_t>(count, victims.size()));
   const uint64_t left = victims.size() - TRY(clean_segments(victims, retention));
   // Otherwise one segment that is too full to move would stand in the way of all others for ever.
@@ -144,7 +105,7 @@ Result<> Cleaner::reclaim(uint64_t goal, const Retention& retention, BadSegments
   for (uint64_t free = best; free < goal;) {
     const uint64_t room = free - std::min(free, space_.reserve(Priority::kClean));
     probe().mark(Mark::kEmergencyCleaning, is_emergency);
-    const std::vector<SegmentNumber> ranked = TRY(rank(is_emergency, retention, bad));
+    const std::vector<SegmentNumber> ranked = TRY(chooser_.rank(is_emergency, retention, bad));
     Batch batch(metadata_);
     const auto gain = [&] { return batch.surveys().size() * per_segment; };
     for (const SegmentNumber segment : ranked) {
@@ -171,7 +132,7 @@ Result<> Cleaner::run_pass(const Batch& batch) {
   std::vector<OutgoingBlock> moved;
   for (const SegmentSurvey& survey : batch.surveys()) {
     // First, while the DAT's map is as the survey saw it: a dirty block or node is written anyway.
-    for (const LoggedBlock& block : survey.live) {
+    for (const auto& [block, lifetime] : survey.live) {
       const format::BlockRecord& record = block.record;
       if (record.inode != format::kDatInode) {
         if (record.is_node && probe().has(Bug::kCleanerSkipsNodes)) continue;
@@ -194,11 +155,13 @@ Result<> Cleaner::run_pass(const Batch& batch) {
     const uint32_t flags = TRY(metadata_.sufile().get(survey.segment)).su_flags;
     probe().mark(Mark::kBadSegmentTakenBack, (flags & format::kSegmentError) != 0);
     TRY(metadata_.sufile().free(survey.segment));
+    chooser_.note_cleaned(survey);
   }
   // Blocks that share a finfo must be neighbours.
-  std::ranges::sort(moved, {}, [](const OutgoingBlock& block) {
+  std::ranges::sort(moved, {}, [&](const OutgoingBlock& block) {
     const format::BlockRecord& r = block.record;
-    return std::tuple(r.inode, r.checkpoint, r.is_node, r.offset, r.virtual_block);
+    return std::tuple(sorts_by_age_ ? r.checkpoint : CheckpointNumber{}, r.inode, r.checkpoint,
+                      r.is_node, r.offset, r.virtual_block);
   });
   ++totals_.passes;
   totals_.segments += batch.surveys().size();

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "engine/cleaner/liveness.h"
-#include "engine/cleaner/policy.h"
+#include "engine/cleaner/chooser.h"
 #include "engine/cleaner/space.h"
 
 namespace nilsim {
@@ -14,21 +13,21 @@ struct CleanerTotals {
 
 namespace engine {
 
-// A segment that once failed a write is better than a volume that cannot be emptied or mounted.
-enum class BadSegments { kSpare, kTakeBack };
-
 // Reclaims segments. Each pass is one checkpoint, which moves their live blocks, deletes the
 // checkpoints that lose blocks, and marks them clean. Nothing may be dirty when a call starts.
 class Cleaner {
  public:
-  Cleaner(BlockCache& cache, Metadata& metadata, Committer& committer, CleanerPolicy& policy)
+  Cleaner(BlockCache& cache, Metadata& metadata, Committer& committer, CleanerPolicy& policy,
+          bool sorts_by_age)
       : cache_(cache),
         metadata_(metadata),
         committer_(committer),
-        policy_(policy),
-        space_(metadata, committer.writer()) {}
+        chooser_(cache, metadata, committer, policy),
+        space_(metadata, committer.writer()),
+        sorts_by_age_(sorts_by_age) {}
 
   const CleanerTotals& totals() const { return totals_; }
+  Chooser& chooser() { return chooser_; }
 
   // Cleans the policy's first `count` segments, however full, as far as there is room to.
   Result<> clean(uint64_t count, const Retention& retention);
@@ -36,9 +35,6 @@ class Cleaner {
   // Cleans these, which must be dirty, inactive and distinct. Returns how many there was room for.
   Result<size_t> clean_segments(std::span<const SegmentNumber> segments,
                                 const Retention& retention);
-
-  // Dirty, and not being written.
-  Result<bool> is_reclaimable(SegmentNumber segment, BadSegments bad = BadSegments::kSpare);
 
   void set_discards(bool discards) { discards_ = discards; }
 
@@ -48,16 +44,15 @@ class Cleaner {
  private:
   class Batch;
 
-  Result<std::vector<SegmentNumber>> rank(bool is_emergency, const Retention& retention,
-                                          BadSegments bad);
   Result<> run_pass(const Batch& batch);
   const Probe& probe() const { return cache_.probe(); }
 
   BlockCache& cache_;
   Metadata& metadata_;
   Committer& committer_;
-  CleanerPolicy& policy_;
+  Chooser chooser_;
   Space space_;
+  bool sorts_by_age_;
   CleanerTotals totals_;
   bool discards_ = false;
 };

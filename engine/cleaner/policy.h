@@ -4,6 +4,7 @@
 #include <functional>
 #include <vector>
 
+#include "engine/clock.h"
 #include "engine/format/numbers.h"
 
 namespace nilsim {
@@ -15,6 +16,17 @@ struct CleanerCandidate {
   uint32_t written_blocks = 0;
 };
 
+// The blocks of a segment that cleaning would have to move, by what needs them. Ages are on a clock
+// of the caller's choice, which in the engine counts checkpoints. A move does not change them.
+struct SegmentContents {
+  uint64_t current_blocks = 0;    // the files as they are now
+  uint64_t held_blocks = 0;       // only a snapshot or an open checkpoint
+  uint64_t protected_blocks = 0;  // only the protection period
+  uint64_t age = 0;               // of the youngest data that was written to it
+
+  uint64_t live_blocks() const { return current_blocks + held_blocks + protected_blocks; }
+};
+
 struct CleanerRequest {
   // The reclaimable window, in the order that the log would reach its segments again.
   std::vector<CleanerCandidate> candidates;
@@ -22,14 +34,34 @@ struct CleanerRequest {
   // Space is short and the ordinary choice has stopped winning any.
   bool is_emergency = false;
 
-  // Reads the segment's summaries, so it is not free.
-  std::function<uint64_t(SegmentNumber)> live_blocks;
+  // The first question about a segment reads its summaries; after that the counts are kept up.
+  std::function<SegmentContents(SegmentNumber)> contents;
+
+  uint32_t blocks_per_segment = 0;
+  uint32_t block_size = 0;
+
+  // The ages of the oldest protected checkpoint and of the oldest snapshot, or 0.
+  uint64_t protection_age = 0;
+  uint64_t snapshot_age = 0;
+
+  int64_t now_seconds = 0;
+  uint64_t protection_seconds = 0;
+  int64_t last_ordinary_write_seconds = 0;  // not the cleaner's
+
+  uint64_t live_blocks(SegmentNumber segment) const { return contents(segment).live_blocks(); }
 };
 
 struct SegmentCounts {
   uint64_t total = 0;
   uint64_t clean = 0;
   uint64_t reserved = 0;
+  uint64_t bytes_each = 0;
+};
+
+// What a policy that works as a daemon wants done.
+struct CleanerStep {
+  std::vector<SegmentNumber> segments{};
+  bool defers = false;  // sets their time to now, and moves nothing
 };
 
 class CleanerPolicy {
@@ -41,14 +73,12 @@ class CleanerPolicy {
 
   // Nothing has changed for a while. Returns how many more clean segments to work for now.
   virtual uint64_t on_idle(const SegmentCounts& /*counts*/) { return 0; }
-};
 
-// Oldest first, as nilfs_cleanerd does. In an emergency, emptiest first. When idle, it works
-// towards a tenth of the volume clean beyond the reserve.
-class OldestFirst final : public CleanerPolicy {
- public:
-  std::vector<SegmentNumber> rank(const CleanerRequest& request) override;
-  uint64_t on_idle(const SegmentCounts& counts) override;
+  // For a daemon, which does not wait for that: whenever is_due(), the cleaner takes a step().
+  virtual bool is_due(const SegmentCounts& /*counts*/, Timestamp /*now*/) { return false; }
+  virtual CleanerStep step(const CleanerRequest& /*request*/) { return {}; }
+
+  virtual void on_cleaned(SegmentNumber /*segment*/, uint64_t /*moved_blocks*/) {}
 };
 
 }  // namespace nilsim

@@ -8,9 +8,7 @@
 namespace nilsim::engine {
 
 Mount::Mount(BlockDevice& device, const Clock& clock, MountOptions options)
-    : clock_(clock), options_(std::move(options)), device_(device, options_.barrier) {
-  if (!options_.cleaner_policy) options_.cleaner_policy = std::make_shared<OldestFirst>();
-}
+    : clock_(clock), options_(std::move(options)), device_(device, options_.barrier) {}
 
 Result<std::shared_ptr<Mount>> Mount::open(BlockDevice& device, const Clock& clock,
                                            const MountOptions& options) {
@@ -48,7 +46,10 @@ Result<> Mount::begin_writing() {
     const Committer::Start start{TRY(first_head()), latest, root_.last_ordinary_write_seconds,
                                  protocol()};
     committer_.emplace(device_, *cache_, *metadata_, *superblocks_, clock_, start);
-    cleaner_.emplace(*cache_, *metadata_, *committer_, *options_.cleaner_policy);
+    policy_ = options_.cleaner_policy;
+    if (!policy_)
+      policy_ = make_policy(options_.cleaner, geometry().crc_seed + raw(chain_.checkpoint));
+    cleaner_.emplace(*cache_, *metadata_, *committer_, *policy_, options_.cleaner.sorts_by_age);
   }
   cleaner_->set_discards(options_.discard);
   access_ = Access::kWritable;
@@ -64,8 +65,7 @@ Result<> Mount::stop_writing(Access access) {
   if (!protocol().syncs_in_one_step && access_ == Access::kWritable) TRY(sync());
   TRY(write([&]() -> Result<> {
     const bool is_skipped = access == Access::kUnmounted && probe().has(Bug::kUnmountSkipsCommit);
-    if (metadata_->dirty_blocks() > 0 && !is_skipped)
-      TRY(committer_->checkpoint());
+    if (metadata_->dirty_blocks() > 0 && !is_skipped) TRY(committer_->checkpoint());
     return committer_->publish(true);
   }));
   access_ = access;
@@ -199,7 +199,9 @@ Result<VolumeStatus> Mount::status() {
       .cached_blocks = cache_->size(),
       .dirty_blocks = metadata_->dirty_blocks(),
       .cleaned_segments = cleaned.segments,
-      .moved_blocks = cleaned.moved_blocks};
+      .moved_blocks = cleaned.moved_blocks,
+      .written_data_blocks = committer_ ? committer_->written_data_blocks() : 0,
+      .written_summary_blocks = committer_ ? committer_->writer().written_summary_blocks() : 0};
 }
 
 }  // namespace nilsim::engine

@@ -78,7 +78,7 @@ class Mount {
   // For use inside a long change, which no checkpoint may split.
   Result<> relieve_memory();
 
-  Result<> tick();
+  Result<> tick();  // mount_background.cc
 
   // Open files, which outlive their last link.
   void hold(InodeNumber file) { ++open_files_[file]; }
@@ -120,6 +120,7 @@ class Mount {
   void drop_unwritten_changes();
 
   Result<> make_room(const Demand& demand);
+  Result<> take_daemon_step();
   Result<> destroy_orphans();
   uint64_t dirty_limit() const;
 
@@ -144,6 +145,7 @@ class Mount {
 
   // Empty until the volume is first writable.
   std::optional<Committer> committer_;
+  std::shared_ptr<CleanerPolicy> policy_;
   std::optional<Cleaner> cleaner_;
 
   Access access_ = Access::kReadOnly;
@@ -155,6 +157,12 @@ class Mount {
   std::map<InodeNumber, uint64_t> open_files_;
   std::set<InodeNumber> orphans_;  // with no links, and open or waiting for room to be destroyed
   std::map<CheckpointNumber, std::weak_ptr<void>> pins_;
+
+  // The checkpoints before `end` are older than this, so the next search can pass over them.
+  struct {
+    CheckpointNumber end{1};
+    int64_t since_seconds = 0;
+  } unprotected_;
 };
 
 }  // namespace nilsim::engine

@@ -1,4 +1,4 @@
-// Mount: reserving space for changes, background work, and what outlives its name.
+// Mount: reserving space for changes, and what outlives its name.
 #include <algorithm>
 
 #include "engine/fs/mount.h"
@@ -8,9 +8,6 @@ namespace {
 
 // What the superblock means by 0.
 constexpr uint64_t kDefaultDirtyLimit = 3600;
-constexpr uint64_t kDefaultCommitSeconds = 5;
-
-constexpr uint64_t kIdleSeconds = 10;
 
 }  // namespace
 
@@ -79,28 +76,6 @@ Result<> Mount::relieve_memory() {
   return data_blocks >= worthwhile ? committer_->write_out_early() : Result<>();
 }
 
-Result<> Mount::tick() {
-  if (access_ != Access::kWritable) return {};
-  // A clock that has gone back wraps round to a long wait.
-  const auto seconds_since = [&](int64_t then) {
-    return static_cast<uint64_t>(now().seconds) - static_cast<uint64_t>(then);
-  };
-  const uint64_t stored = superblocks_->contents().s_c_interval;
-  if (metadata_->dirty_blocks() > 0 && seconds_since(dirty_since_seconds_) >= (stored == 0 ? kDefaultCommitSeconds : stored)) {
-    probe().mark(Mark::kCommitTimer);
-    TRY(write([&] { return committer_->checkpoint(); }));
-  }
-  if (metadata_->dirty_blocks() > 0 || seconds_since(busy_at_seconds_) < kIdleSeconds) return {};
-  busy_at_seconds_ = now().seconds;
-  const uint64_t wanted = options_.cleaner_policy->on_idle({geometry().segment_count,
-                                                            TRY(metadata_->sufile().available()),
-                                                            geometry().reserved_segments()});
-  if (wanted == 0) return {};
-  probe().mark(Mark::kIdleCleaning);
-  return reclaim(TRY(space().free_blocks()) +
-                 std::min(wanted, geometry().segment_count) * space().blocks_per_segment());
-}
-
 Result<Retention> Mount::retention() {
   Retention retention;
   Cpfile& cpfile = metadata_->cpfile();
@@ -112,16 +87,20 @@ Result<Retention> Mount::retention() {
   // The clock may have gone back, so times need not rise with checkpoint numbers.
   const int64_t period =
       static_cast<int64_t>(std::min<uint64_t>(options_.protection_seconds, UINT32_MAX));
+  retention.now_seconds = now().seconds;
+  retention.protection_seconds = period;
   const int64_t since =
       now().seconds + (probe().has(Bug::kProtectionPeriodReversed) ? period : -period);
-  for (CheckpointNumber from{1}; period > 0;) {
-    const auto checkpoint = TRY(cpfile.first_from(from));
+  if (since < std::exchange(unprotected_.since_seconds, since))
+    unprotected_.end = CheckpointNumber{1};
+  while (period > 0) {
+    const auto checkpoint = TRY(cpfile.first_from(unprotected_.end));
     if (!checkpoint) break;
     if (checkpoint->cp_create >= since) {
       retention.protected_from = checkpoint->cp_cno;
       break;
     }
-    from = checkpoint->cp_cno.get() + 1;
+    unprotected_.end = checkpoint->cp_cno.get() + 1;
   }
   return retention;
 }

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "engine/bugs.h"
-#include "engine/cleaner/policy.h"
+#include "engine/cleaner/choice.h"
 #include "engine/clock.h"
 #include "engine/format/numbers.h"
 #include "engine/marks.h"
@@ -50,7 +50,7 @@ struct MountOptions {
   // The cleaner spares checkpoints that are no older than this.
   uint64_t protection_seconds = 0;
 
-  // Null for OldestFirst.
+  // A policy of your own, in place of the one that `cleaner` names.
   std::shared_ptr<CleanerPolicy> cleaner_policy{};
   size_t cache_blocks = 8192;
   Bug bug = Bug::kNone;
@@ -60,6 +60,8 @@ struct MountOptions {
 
   // With any other than this, a crash may break what Volume promises.
   Protocol protocol = kSafeProtocol;
+
+  CleanerChoice cleaner{};
 };
 
 // What mounting found.
@@ -154,6 +156,8 @@ struct VolumeStatus {
   // Since the mount.
   uint64_t cleaned_segments = 0;
   uint64_t moved_blocks = 0;
+  uint64_t written_data_blocks = 0;  // of regular files, and not by the cleaner
+  uint64_t written_summary_blocks = 0;
 };
 
 }  // namespace nilsim

@@ -78,7 +78,7 @@ class Volume {
   Result<> fdatasync(InodeNumber file);
 
   // Background work: writes a checkpoint, without a flush, if a change has waited long enough, and
-  // tells the cleaner's policy when the volume is idle.
+  // lets the cleaner's policy work if it is due or the volume is idle.
   Result<> tick();
 
   // Checkpoints. make_checkpoint() is sync(), and returns the latest; it is new if anything

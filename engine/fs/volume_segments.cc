@@ -34,7 +34,7 @@ Result<size_t> Volume::clean_segments(std::span<const SegmentNumber> segments) {
       TRY(mount_->committer().checkpoint());
       std::vector<SegmentNumber> victims;
       for (const SegmentNumber segment : std::set(segments.begin(), segments.end())) {
-        if (TRY(mount_->cleaner().is_reclaimable(segment))) victims.push_back(segment);
+        if (TRY(mount_->cleaner().chooser().is_reclaimable(segment))) victims.push_back(segment);
       }
       cleaned = TRY(mount_->cleaner().clean_segments(victims, TRY(mount_->retention())));
       return {};
@@ -80,11 +80,8 @@ Result<> Volume::set_segment_time(SegmentNumber segment, int64_t modified_second
   return mount_->call([&]() -> Result<> {
     TRY(mount_->require_writable());
     TRY(check_segment(*mount_, segment));
-    engine::Sufile& sufile = mount_->metadata().sufile();
-    return mount_->change({engine::Priority::kShrink, 2}, [&]() -> Result<> {
-      format::SegmentUsage usage = TRY(sufile.get(segment));
-      usage.su_lastmod = modified_seconds;
-      return usage.su_nblocks == 0 ? Result<>() : sufile.set(segment, usage);
+    return mount_->change({engine::Priority::kShrink, 2}, [&] {
+      return mount_->metadata().sufile().set_time(segment, modified_seconds);
     });
   });
 }

@@ -1,5 +1,7 @@
 #include "engine/log/committer.h"
 
+#include <sys/stat.h>
+
 #include <algorithm>
 
 #include "engine/map/block_map.h"
@@ -79,6 +81,10 @@ Result<> Committer::checkpoint_for_cleaner(std::vector<OutgoingBlock> moved) {
   return write_checkpoint(std::move(moved), true);
 }
 
+void Committer::count_data(const BlockFile& file) {
+  if (S_ISREG(file.inode().i_mode)) written_data_blocks_ += file.dirty_data_blocks();
+}
+
 void Committer::break_chain(uint64_t skipped) {
   writer_.break_chain(skipped);
   chain_is_broken_ = true;
@@ -145,7 +151,10 @@ Result<> Committer::write_checkpoint(std::vector<OutgoingBlock> blocks, bool is_
   const uint64_t table_blocks = cpfile.mapped_blocks() + sufile.mapped_blocks();
 
   TRY(ifile.store_changed());
-  for (const auto& [inode, changed] : ifile.changed()) changed.file->list_all(number, blocks);
+  for (const auto& [inode, changed] : ifile.changed()) {
+    changed.file->list_all(number, blocks);
+    count_data(*changed.file);
+  }
   ifile.file().list_all(number, blocks);
   format::Checkpoint* checkpoint = TRY(describe_checkpoint(now));
 
@@ -211,6 +220,7 @@ Result<> Committer::write_data_only(BlockFile& file) {
   }
   // Linux does not look at whether there was anything to write.
   if (!protocol_.syncs_inode_changes) writer_.demand_flush();
+  count_data(file);
   file.mark_data_written();
   probe().mark(Mark::kDataOnlyLog, !blocks.empty());
   data_only_blocks_ += blocks.size();
@@ -235,7 +245,10 @@ Result<> Committer::write_out_early() {
     }
     TRY(resume_elsewhere(logs, written, blocks));
   }
-  for (const auto& [inode, each] : changed) each.file->mark_data_written();
+  for (const auto& [inode, each] : changed) {
+    count_data(*each.file);
+    each.file->mark_data_written();
+  }
   return {};
 }
 

@@ -24,6 +24,7 @@ class Committer {
 
   LogWriter& writer() { return writer_; }
   int64_t last_ordinary_write_seconds() const { return last_ordinary_write_seconds_; }
+  uint64_t written_data_blocks() const { return written_data_blocks_; }
 
   // Writes a checkpoint if anything has changed. Does not flush.
   Result<> checkpoint();
@@ -97,6 +98,7 @@ class Committer {
   // Keeps the first `kept` logs, drops their blocks from `blocks`, and moves on to a new segment.
   Result<> resume_elsewhere(std::span<const PlannedLog> logs, size_t kept,
                             std::vector<OutgoingBlock>& blocks);
+  void count_data(const BlockFile& file);
   void break_chain(uint64_t skipped);
   Result<> prepare_superblock();
   bool superblock_is_due(bool is_from_cleaner) const;
@@ -111,6 +113,7 @@ class Committer {
   int64_t last_ordinary_write_seconds_;
   uint64_t open_checkpoint_blocks_ = 0;
   uint64_t data_only_blocks_ = 0;
+  uint64_t written_data_blocks_ = 0;
   bool chain_is_broken_ = false;
   bool owes_checkpoint_ = false;
   int failures_in_a_row_ = 0;

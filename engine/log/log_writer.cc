@@ -84,6 +84,7 @@ Result<bool> LogWriter::write(const PlannedLog& log, format::LogHeader header,
   has_volatile_logs_ = true;
   if (!device_.write(geometry.byte_offset(head_.block), encoded, Durability::kVolatile))
     return false;
+  written_summary_blocks_ += log.summary_blocks;
   for (const Block& block : encoded) {
     if (!probe.has(Bug::kCacheOutlivesSegment)) cache_.store(head_.block, block);
     ++head_.block;

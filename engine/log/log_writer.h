@@ -44,6 +44,7 @@ class LogWriter {
         ahead_{head.next} {}
 
   const LogHead& head() const { return head_; }
+  uint64_t written_summary_blocks() const { return written_summary_blocks_; }
 
   // The head's segment, or one that is allocated to follow it.
   bool is_active(SegmentNumber segment) const;
@@ -83,6 +84,7 @@ class LogWriter {
   Protocol protocol_;
   LogHead head_;
   std::deque<SegmentNumber> ahead_;
+  uint64_t written_summary_blocks_ = 0;
   bool has_volatile_logs_ = false;
   bool has_volatile_discards_ = false;
 };

@@ -20,11 +20,8 @@ Result<Block> BlockFile::read(uint64_t offset) const {
 }
 
 Result<const Block*> BlockFile::peek(uint64_t offset) const {
-  if (!peeked_ || peeked_offset_ != offset) {
-    peeked_ = TRY(read(offset));
-    peeked_offset_ = offset;
-  }
-  return &peeked_;
+  if (const RecentBlocks::Slot* recent = peeked_.find(offset)) return &recent->block;
+  return &peeked_.put(offset, TRY(read(offset))).block;
 }
 
 Result<Pointer> BlockFile::pointer(uint64_t offset) const {
@@ -46,10 +43,12 @@ Result<MutableBytes> BlockFile::overwrite(uint64_t offset) { return make_dirty(o
 
 Result<MutableBytes> BlockFile::make_dirty(uint64_t offset, bool keep_contents) {
   has_changed_contents_ = true;
+  RecentBlocks::Slot* recent = peeked_.find(offset);
+  if (recent != nullptr && !recent->dirty.empty()) return recent->dirty;
   if (const auto dirty = dirty_data_.find(offset); dirty != dirty_data_.end()) {
+    if (recent != nullptr) recent->dirty = dirty->second.buffer.bytes();
     return dirty->second.buffer.bytes();
   }
-  peeked_ = {};
   const Pointer old = TRY(pointer(offset));
   const Block contents =
       old != Pointer{} && keep_contents ? TRY(nodes_.space().read(old)) : Block();
@@ -59,11 +58,12 @@ Result<MutableBytes> BlockFile::make_dirty(uint64_t offset, bool keep_contents) 
   ++nodes_.space().tally().dirty_blocks;
   DirtyBlock dirty{
       fresh, contents ? BlockBuffer::copy_of(contents.bytes()) : BlockBuffer::zeroed(block_size())};
+  if (recent != nullptr) *recent = {offset, dirty.buffer.block(), dirty.buffer.bytes()};
   return dirty_data_.emplace(offset, std::move(dirty)).first->second.buffer.bytes();
 }
 
 Result<> BlockFile::remove(uint64_t offset) {
-  peeked_ = {};
+  peeked_.forget(offset);
   const Pointer old = TRY(pointer(offset));
   if (old == Pointer{}) return {};
   TRY(block_map::erase(nodes_, offset));
@@ -72,10 +72,10 @@ Result<> BlockFile::remove(uint64_t offset) {
 }
 
 Result<> BlockFile::remove_from(uint64_t offset) {
-  peeked_ = {};
   while (true) {
     const auto last = TRY(block_map::last(nodes_));
     if (!last || last->key < offset) return {};
+    peeked_.forget(last->key);
     TRY(block_map::erase(nodes_, last->key));
     nodes_.space().tally().dirty_blocks -= dirty_data_.erase(last->key);
     TRY(nodes_.relinquish(last->pointer));
@@ -119,6 +119,7 @@ void BlockFile::list_all(CheckpointNumber checkpoint, std::vector<OutgoingBlock>
 void BlockFile::mark_data_written() {
   nodes_.space().tally().dirty_blocks -= dirty_data_.size();
   dirty_data_.clear();
+  peeked_.note_all_written();
 }
 
 void BlockFile::mark_all_written() {

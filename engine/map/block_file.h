@@ -5,6 +5,7 @@
 
 #include "engine/format/log.h"
 #include "engine/map/node_store.h"
+#include "engine/map/recent_blocks.h"
 
 namespace nilsim::engine {
 
@@ -35,7 +36,7 @@ class BlockFile {
   // A null block for a hole.
   Result<Block> read(uint64_t offset) const;
 
-  // Like read(), for tables whose readers come back to one block. Valid until the next call.
+  // Like read(), for tables whose readers come back to the same blocks. Valid until the next call.
   Result<const Block*> peek(uint64_t offset) const;
 
   Result<Pointer> pointer(uint64_t offset) const;
@@ -79,8 +80,7 @@ class BlockFile {
   NodeStore nodes_;
   std::map<uint64_t, DirtyBlock> dirty_data_;
   bool has_changed_contents_ = false;
-  mutable uint64_t peeked_offset_ = 0;
-  mutable Block peeked_;
+  mutable RecentBlocks peeked_;
 };
 
 }  // namespace nilsim::engine

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "engine/map/block_cache.h"
 
 namespace nilsim::engine {
@@ -46,11 +48,19 @@ class PhysicalSpace final : public PointerSpace {
       : PointerSpace(cache.geometry().block_size, cache.probe()), cache_(cache) {}
 
   Result<Pointer> allocate() override { return ++last_placeholder_; }
-  Result<> release(Pointer /*pointer*/) override { return {}; }
+  Result<> release(Pointer pointer) override {
+    if (on_release_) on_release_(BlockNumber{raw(pointer)});
+    return {};
+  }
   Result<Block> read(Pointer pointer) override { return cache_.read(BlockNumber{raw(pointer)}); }
+
+  void watch_releases(std::function<void(BlockNumber)> watcher) {
+    on_release_ = std::move(watcher);
+  }
 
  private:
   BlockCache& cache_;
+  std::function<void(BlockNumber)> on_release_;
   Pointer last_placeholder_{uint64_t{1} << 63U};
 };
 

@@ -34,7 +34,7 @@ Failure Allocator::missing_entry(uint64_t number) const {
 
 Result<uint64_t> Allocator::free_count(uint64_t group) const {
   const format::Slot slot = layout_.free_count(group);
-  const Block descriptors = TRY(file_.read(slot.block));
+  const Block& descriptors = *TRY(file_.peek(slot.block));
   return descriptors ? format::view<Le32>(descriptors.bytes(), slot.offset).get()
                      : layout_.entries_per_group();
 }
@@ -45,7 +45,7 @@ Result<uint64_t> Allocator::allocate() {
   for (;; search_from_ = (search_from_ / per_group + 1) * per_group) {
     const uint64_t group = search_from_ / per_group;
     if (TRY(free_count(group)) == 0) continue;
-    const Block bitmap = TRY(file_.read(layout_.bitmap_block(group)));
+    const Block& bitmap = *TRY(file_.peek(layout_.bitmap_block(group)));
     const uint64_t from = search_from_ % per_group;
     const uint64_t bit = bitmap ? first_clear(bitmap.bytes(), from) : from;
     if (bit == per_group) continue;
@@ -65,7 +65,7 @@ Result<> Allocator::free(uint64_t number) {
 
 Result<bool> Allocator::in_use(uint64_t number) const {
   const uint64_t per_group = layout_.entries_per_group();
-  const Block bitmap = TRY(file_.read(layout_.bitmap_block(number / per_group)));
+  const Block& bitmap = *TRY(file_.peek(layout_.bitmap_block(number / per_group)));
   return bitmap && is_set(bitmap.bytes(), number % per_group);
 }
 
@@ -80,7 +80,7 @@ Result<> Allocator::set_in_use(uint64_t number, bool in_use) {
   bitmap[bit / 8] ^= std::byte{1} << (bit % 8);
 
   const format::Slot slot = layout_.free_count(number / per_group);
-  const bool is_new = !TRY(file_.read(slot.block));
+  const bool is_new = !*TRY(file_.peek(slot.block));
   const MutableBytes descriptors = TRY(file_.edit(slot.block));
   for (size_t at = 0; is_new && at < descriptors.size(); at += sizeof(Le32)) {
     format::edit<Le32>(descriptors, at) = static_cast<uint32_t>(per_group);
@@ -93,7 +93,7 @@ Result<> Allocator::set_in_use(uint64_t number, bool in_use) {
 Result<> Allocator::trim(uint64_t number) {
   const uint64_t per_group = layout_.entries_per_group();
   const uint64_t bitmap_block = layout_.bitmap_block(number / per_group);
-  const Block bitmap = TRY(file_.read(bitmap_block));
+  const Block bitmap = *TRY(file_.peek(bitmap_block));
   if (!bitmap) return {};
   const uint64_t per_block = layout_.entries_per_block();
   const uint64_t first = number % per_group / per_block * per_block;

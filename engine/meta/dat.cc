@@ -48,10 +48,20 @@ Result<> Dat::retire(VirtualBlock block, bool old_checkpoints_keep_it) {
     return damage(fmt::format("DAT entry {} is in a map, but has de_start {} and de_end {}", block,
                               old.de_start.get(), old.de_end.get()));
   }
-  TRY(entries_.edit<DatEntry>(raw(block)))->de_end =
-      old_checkpoints_keep_it ? building_ : old.de_start.get();
+  const CheckpointRange lifetime{old.de_start,
+                                 old_checkpoints_keep_it ? building_ : old.de_start.get()};
+  TRY(entries_.edit<DatEntry>(raw(block)))->de_end = lifetime.end;
   // No summary names a block that was never written, so no cleaner would ever free it.
-  return old.de_blocknr == BlockNumber{0} ? free(std::span(&block, 1)) : Result<>();
+  if (old.de_blocknr == BlockNumber{0}) return free(std::span(&block, 1));
+  if (on_release_) on_release_(old.de_blocknr, lifetime);
+  return {};
+}
+
+void Dat::watch_releases(const ReleaseWatcher& watcher) {
+  on_release_ = watcher;
+  space_.watch_releases([this](BlockNumber address) {
+    if (on_release_) on_release_(address, {});
+  });
 }
 
 Result<> Dat::free(std::span<const VirtualBlock> blocks) {

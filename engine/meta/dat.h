@@ -4,6 +4,13 @@
 
 namespace nilsim::engine {
 
+struct CheckpointRange {
+  CheckpointNumber first{};
+  CheckpointNumber end{};
+
+  auto operator<=>(const CheckpointRange&) const = default;
+};
+
 // The disk address translation file: where each virtual block is, and which checkpoints hold it.
 class Dat {
  public:
@@ -38,11 +45,17 @@ class Dat {
   // Makes the entry's block dirty, so that place() adds nothing to a checkpoint that is laid out.
   Result<> touch(VirtualBlock block);
 
+  // Is told of each block that is retired, and of each of the DAT's own that is replaced, which no
+  // checkpoint keeps. For one that was never written, the address is in no segment.
+  using ReleaseWatcher = std::function<void(BlockNumber, const CheckpointRange& lifetime)>;
+  void watch_releases(const ReleaseWatcher& watcher);
+
  private:
   BlockCache& cache_;
   PhysicalSpace space_;
   Allocator entries_;
   CheckpointNumber building_;
+  ReleaseWatcher on_release_;
 };
 
 // The pointers of every file but the DAT.

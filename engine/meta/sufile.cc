@@ -20,7 +20,7 @@ Result<> Sufile::initialise() {
 }
 
 Result<SufileHeader> Sufile::header() const {
-  const Block block = TRY(file_.read(0));
+  const Block& block = *TRY(file_.peek(0));
   if (!block) return damage("sufile: block 0 is missing");
   return format::view<SufileHeader>(block.bytes());
 }
@@ -31,7 +31,7 @@ Result<SufileHeader*> Sufile::edit_header() {
 
 Result<SegmentUsage> Sufile::get(SegmentNumber segment) const {
   const format::Slot slot = segment_usage_slot(geometry_, segment);
-  const Block block = TRY(file_.read(slot.block));
+  const Block& block = *TRY(file_.peek(slot.block));
   return block ? format::view<SegmentUsage>(block.bytes(), slot.offset) : SegmentUsage{};
 }
 
@@ -49,6 +49,12 @@ Result<> Sufile::set(SegmentNumber segment, const SegmentUsage& usage, bool adju
   if (fence_ && segment >= *fence_) fenced_clean_ += clean_count(usage) - clean_count(entry);
   entry = usage;
   return {};
+}
+
+Result<> Sufile::set_time(SegmentNumber segment, int64_t modified_seconds) {
+  SegmentUsage usage = TRY(get(segment));
+  usage.su_lastmod = modified_seconds;
+  return usage.su_nblocks == 0 ? Result<>() : set(segment, usage);
 }
 
 Result<SegmentNumber> Sufile::allocate() {

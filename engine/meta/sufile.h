@@ -23,6 +23,9 @@ class Sufile {
   Result<> set(SegmentNumber segment, const format::SegmentUsage& usage,
                bool adjusts_totals = true);
 
+  // Leaves an empty segment alone.
+  Result<> set_time(SegmentNumber segment, int64_t modified_seconds);
+
   // Takes the first clean segment after the last one taken. ENOSPC if there is none.
   Result<SegmentNumber> allocate();
 
