@@ -25,6 +25,8 @@ constexpr auto kGrowthLimits = std::to_array<GrowthLimit>({
     {"opening 1 TiB / 256 MiB", "open_and_list/MiB:256", "open_and_list/MiB:1048576", 2},
 });
 constexpr double kCheckerMostMebibytes = 1024;
+constexpr double kIdealMostSlowdown = 4;
+constexpr double kComparisonMostSeconds = 60;
 
 class Judge final : public benchmark::ConsoleReporter {
  public:
@@ -37,6 +39,11 @@ class Judge final : public benchmark::ConsoleReporter {
       const std::string name = run.run_name.function_name + "/" + run.run_name.args;
       double& least = least_cpu_time_.try_emplace(name, run.GetAdjustedCPUTime()).first->second;
       least = std::min(least, run.GetAdjustedCPUTime());
+      if (const auto rate = run.counters.find("items_per_second"); rate != run.counters.end()) {
+        double& best = best_rates_[run.run_name.function_name];
+        best = std::max(best, rate->second.value);
+      }
+      if (name == "default_comparison/") comparison_seconds_ = run.GetAdjustedRealTime();
       if (const auto peak = run.counters.find("peak_MiB"); peak != run.counters.end()) {
         peak_mebibytes_ = std::max(peak_mebibytes_, peak->second.value);
       }
@@ -59,11 +66,20 @@ class Judge final : public benchmark::ConsoleReporter {
     if (peak_mebibytes_ > 0) {
       verdict("the checker's peak memory in MiB", peak_mebibytes_, kCheckerMostMebibytes);
     }
+    for (const auto& [name, rate] : best_rates_) {
+      if (!name.starts_with("ideal_writes") || !best_rates_.contains("bare_updates")) continue;
+      verdict(("bare_updates / " + name).c_str(), best_rates_.at("bare_updates") / rate,
+              kIdealMostSlowdown);
+    }
+    if (comparison_seconds_ > 0)
+      verdict("the default comparison in seconds", comparison_seconds_, kComparisonMostSeconds);
     return all_hold;
   }
 
  private:
   std::map<std::string, double> least_cpu_time_;
+  std::map<std::string, double> best_rates_;
+  double comparison_seconds_ = 0;
   double peak_mebibytes_ = 0;
 };
 

@@ -12,6 +12,9 @@ target_link_libraries(nilsim PRIVATE nilsim::trace_reports nilsim::traces)
 target_sources(nilsim PRIVATE record_command.cc)
 target_link_libraries(nilsim PRIVATE nilsim::linux_record nilsim::recording_report)
 
+target_sources(nilsim PRIVATE cleaner_command.cc)
+target_link_libraries(nilsim PRIVATE nilsim::comparison_text nilsim::lab)
+
 # Optimising the parser doubles the time that it takes to compile, and gains nothing.
 set_source_files_properties(main.cc PROPERTIES
   COMPILE_OPTIONS -O0
@@ -21,7 +24,7 @@ if(NILSIM_TESTS)
   # The tests' time limits only catch hangs, so they stretch for debug and sanitizer builds.
   set(slowdown $<IF:$<CONFIG:Release>,1,30>)
   # Debian's pytest belongs to this interpreter, which may not be the first on PATH.
-  foreach(suite IN ITEMS bugs formats image image_files image_input pages protocol run search trace)
+  foreach(suite IN ITEMS bugs cleaner cleaner_input formats image image_files image_input pages protocol run search trace)
     add_test(NAME cli_${suite} COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
                                        ${CMAKE_CURRENT_SOURCE_DIR}/${suite}_test.py)
     set_tests_properties(cli_${suite} PROPERTIES

@@ -68,6 +68,7 @@ Command run_command(const CommandLine& line);
 Command replay_command(const CommandLine& line);
 Command bugs_command();
 Command image_command();
+Command cleaner_command();
 Command trace_command(const CommandLine& line);
 Command trace_record_command(const std::string& program);
 

@@ -33,3 +33,7 @@ if(NILSIM_TESTS)
   target_link_libraries(awkward_comparison PRIVATE nilsim::html_reports)
   target_compile_options(awkward_comparison PRIVATE -O0)
 endif()
+
+nilsim_library(comparison_text SOURCES comparison_text.cc PRIVATE nilsim::reports nilsim::workloads
+  nlohmann_json::nlohmann_json)
+target_compile_options(nilsim_comparison_text PRIVATE -O0)

@@ -1,7 +1,7 @@
 nilsim_library(workloads
   SOURCES arguments.cc drawer_files.cc drawer_volume.cc exhaustive.cc exhaustive_space.cc
-          generator.cc jlang.cc jlang_names.cc jlang_translator.cc mount_change.cc operation.cc
-          profile.cc style.cc text.cc workload_text.cc
+          generator.cc iolog.cc jlang.cc jlang_names.cc jlang_translator.cc mount_change.cc
+          operation.cc profile.cc style.cc text.cc workload_text.cc
   USES tl::expected
   PRIVATE Boost::headers)
 

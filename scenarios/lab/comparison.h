@@ -43,6 +43,8 @@ struct ComparisonRow {
 
   Histogram segment_utilization{};
   Histogram cleaned_utilization{};
+
+  Estimate emergency{};  // the share of cleaned segments that an emergency chose, emptiest first
 };
 
 // The closed form for cleaning oldest first with no metadata, where a workload has one.

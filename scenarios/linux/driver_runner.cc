@@ -29,6 +29,7 @@ Setup for_driver(Setup setup) {
   setup.mount.protocol = kLinuxProtocol;
   setup.mount.bug = Bug::kNone;
   setup.mount.protection_seconds = 0;
+  setup.mount.cleaner = {};
   setup.mkfs.commit_seconds = kQuietCommitSeconds;
   setup.mkfs.dirty_block_limit = 0;
   return setup;
