@@ -145,6 +145,21 @@ def test_a_recording_is_told_by_its_marks(nilsim, recording, view, tmp_path):
     assert each(".segments .hit") != []
 
 
+def test_a_comparison_draws_what_was_measured(nilsim, view, tmp_path):
+    result = report(nilsim("cleaner", "compare", "--model", "ideal", "--workload", "uniform",
+                           "--policy", "random,greedy", "--utilization", "0.5,0.8", "--segments",
+                           128, "--segment-blocks", 32, "--out", tmp_path, "--json"), 0)
+    each = view("comparison.html")
+    rows = result["results"]
+    assert sorted(each(".plot .mark")) == sorted(
+        f"{row['policy']} at {row['utilization']:.0%}: {row['write_amplification']:.2f}"
+        for row in rows)
+    assert len(each(".plot .interval")) == len(rows) and len(each(".plot .theory")) == 1
+    assert each(".lead strong") == ["greedy"]
+    assert each("[open] .name", "textContent.trim()") == ["greedy", "random"]
+    assert min(each("[open] :is(.held, .cleaned)", "getBoundingClientRect().height")) > 20
+
+
 def test_a_comparison_copes_with_many_policies_failures_and_one_utilisation(view, tmp_path):
     (tmp_path / "page.html").write_bytes(
         subprocess.check_output(os.environ["NILSIM_AWKWARD_COMPARISON"]))

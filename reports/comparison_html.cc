@@ -93,21 +93,18 @@ Markup ranked_table(const Ranking& ranking) {
           {"–", policy, html::badge(html::Tone::kBad, each->failure.value_or("no figures"))});
       continue;
     }
-    const auto part = [](const lab::Estimate& value) {
-      return markup("<span title='±{}'>{}</span>", value.margin.value_or(0),
-                    estimate({value.mean}));
-    };
     rows.push_back({rows.size() + 1, policy,
                     markup("<strong>{}</strong>", estimate(each->write_amplification)),
-                    part(each->user_data), part(each->metadata), part(each->summaries),
-                    part(each->moved), estimate(each->write_cost), estimate(each->live_fraction),
-                    estimate(each->stalled, true), estimate(each->checkpoints_kept),
-                    estimate(each->wear_spread)});
+                    estimate(each->user_data), estimate(each->metadata), estimate(each->summaries),
+                    estimate(each->moved), estimate(each->write_cost),
+                    estimate(each->live_fraction), estimate(each->stalled, true),
+                    estimate(each->checkpoints_kept), estimate(each->wear_spread),
+                    estimate(each->emergency, true)});
   }
-  return html::table(
-      {"#", "Policy", "Write amplification", "User data", "Metadata", "Summaries", "Moved",
-       "Write cost", "Live when cleaned", "Time stalled", "Checkpoints kept", "Wear spread"},
-      rows, 2);
+  return html::table({"#", "Policy", "Write amplification", "User data", "Metadata", "Summaries",
+                      "Moved", "Write cost", "Live when cleaned", "Time stalled",
+                      "Checkpoints kept", "Wear spread", "Cleaned in emergency"},
+                     rows, 2);
 }
 
 Markup workload_section(const lab::Comparison& comparison, const std::string& workload,
