@@ -10,12 +10,17 @@ namespace {
 
 // The lowest first.
 template <class Score>
-Ranking by_score(const CleanerRequest& request, const Score& score) {
+Ranking by_score(const CleanerRequest& request, const Score& score, size_t beyond_wanted = 0) {
   std::vector<std::pair<std::invoke_result_t<Score, CleanerCandidate>, size_t>> scored;
   scored.reserve(request.candidates.size());
   for (const CleanerCandidate& each : request.candidates)
     scored.emplace_back(score(each), scored.size());
-  std::ranges::sort(scored);
+  if (request.most_wanted < scored.size() - std::min(scored.size(), beyond_wanted)) {
+    std::ranges::partial_sort(
+        scored, scored.begin() + static_cast<ptrdiff_t>(request.most_wanted + beyond_wanted));
+  } else {
+    std::ranges::sort(scored);
+  }
   Ranking ranked;
   ranked.reserve(scored.size());
   for (const auto& [ignored, index] : scored) ranked.push_back(request.candidates[index].segment);
@@ -26,8 +31,9 @@ double real(uint64_t count) { return static_cast<double>(count); }
 
 }  // namespace
 
-Ranking oldest_first(const CleanerRequest& request) {
-  return by_score(request, [](const CleanerCandidate& each) { return each.modified_seconds; });
+Ranking oldest_first(const CleanerRequest& request, size_t beyond_wanted) {
+  return by_score(
+      request, [](const CleanerCandidate& each) { return each.modified_seconds; }, beyond_wanted);
 }
 
 Ranking emptiest_first(const CleanerRequest& request) {
@@ -44,11 +50,12 @@ Ranking by_cost_benefit(const CleanerRequest& request) {
 }
 
 Ranking emptiest_of_oldest(const CleanerRequest& request, size_t window) {
-  const Ranking oldest = oldest_first(request);
+  const Ranking oldest = oldest_first(request, window);
   using Entry = std::pair<uint64_t, size_t>;
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> in_window;
   Ranking ranked;
-  for (size_t next = 0; ranked.size() < oldest.size(); in_window.pop()) {
+  for (size_t next = 0; ranked.size() < std::min(oldest.size(), request.most_wanted);
+       in_window.pop()) {
     for (; next < oldest.size() && in_window.size() < window; ++next)
       in_window.emplace(request.live_blocks(oldest[next]), next);
     ranked.push_back(oldest[in_window.top().second]);
@@ -61,7 +68,7 @@ Ranking emptiest_of_drawn(const CleanerRequest& request, size_t choices, Lots& l
   constexpr size_t kWeighed = 64;
   Ranking ranked;
   for (const CleanerCandidate& each : request.candidates) ranked.push_back(each.segment);
-  for (size_t place = 0; place < ranked.size(); ++place) {
+  for (size_t place = 0; place < std::min(ranked.size(), request.most_wanted); ++place) {
     const size_t end = std::min(ranked.size(), place + (place < kWeighed ? choices : 1));
     for (size_t drawn = place; drawn < end; ++drawn)
       std::swap(ranked[drawn], ranked[drawn + lots() % (ranked.size() - drawn)]);

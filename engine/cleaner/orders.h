@@ -1,5 +1,5 @@
-// Orders in which to clean. Each returns every candidate, the best first, and breaks ties in the
-// order of the candidates.
+// Orders in which to clean. Each returns at least the candidates that are wanted, the best first,
+// and breaks ties in the order of the candidates.
 #pragma once
 
 #include <random>
@@ -13,7 +13,7 @@ using Ranking = std::vector<SegmentNumber>;
 // The standard fixes this generator's output, unlike that of its distributions.
 using Lots = std::minstd_rand;
 
-Ranking oldest_first(const CleanerRequest& request);
+Ranking oldest_first(const CleanerRequest& request, size_t beyond_wanted = 0);
 Ranking emptiest_first(const CleanerRequest& request);
 
 // Rosenblum and Ousterhout's (1 - u) * age / (1 + u).

@@ -37,6 +37,9 @@ struct CleanerRequest {
   // The first question about a segment reads its summaries; after that the counts are kept up.
   std::function<SegmentContents(SegmentNumber)> contents;
 
+  // The cleaner takes no more than this, so the order of the rest does not matter.
+  size_t most_wanted = SIZE_MAX;
+
   uint32_t blocks_per_segment = 0;
   uint32_t block_size = 0;
 

@@ -67,6 +67,19 @@ BOOST_AUTO_TEST_CASE(AllRankEveryCandidateAndTakeTheEmptiestInAnEmergency) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(WantingFewerDoesNotChangeTheFirst) {
+  std::vector<SegmentContents> segments;
+  for (uint64_t i = 0; i < 50; ++i) segments.push_back({100 - i * i % 97, 0, 0, i * 7 % 23});
+  CleanerRequest request = request_for(segments);
+  for (const CleanerKindInfo& each : kCleanerKinds) {
+    request.most_wanted = SIZE_MAX;
+    const Numbers all = ranked({each.kind, 4}, request);
+    request.most_wanted = 5;
+    const Numbers few = ranked({each.kind, 4}, request);
+    BOOST_TEST((few.size() >= 5 && std::equal(all.begin(), all.begin() + 5, few.begin())));
+  }
+}
+
 BOOST_AUTO_TEST_CASE(LotsFollowTheSeedAndTwoChoicesNeverTakeTheFullest) {
   const CleanerRequest request = request_for({{10}, {20}, {30}, {40}});
   std::array<int, 4> by_lot{};

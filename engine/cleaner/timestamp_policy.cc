@@ -26,7 +26,7 @@ bool wins_enough(std::span<const SegmentNumber> batch, const CleanerAmount& leas
 
 std::vector<SegmentNumber> TimestampPolicy::rank(const CleanerRequest& request) {
   if (request.is_emergency) return emptiest_first(request);
-  Ranking ranked = oldest_first(request);
+  Ranking ranked = oldest_first(request, settings_.defers ? SIZE_MAX : 0);
   if (settings_.defers) {
     std::ranges::stable_partition(ranked, [&](const SegmentNumber& segment) {
       return wins_enough({&segment, 1}, settings_.urgent.min_reclaimable, request);
