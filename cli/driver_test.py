@@ -41,8 +41,9 @@ def test_generated_workloads_have_only_the_known_faults(run):
 
 
 def test_a_finding_on_the_driver_is_shrunk_confirmed_and_replayed(run, nilsim):
-    finding, = run("--target", "linux", "--faults", "crash", status=1, operations=(
-        "mkdir /d;create /a;write /a 0 9;sync;stat /a;chmod /a 600;fsync /a;rmdir /d"))["violations"]
+    steps = "mkdir /d;create /a;write /a 0 9;sync;stat /a;chmod /a 600;fsync /a;rmdir /d"
+    result = run("--target", "linux", "--faults", "crash", status=1, operations=steps)
+    finding, = result["violations"]
     assert (finding["kind"], finding["confirmed"]) == ("durability/cut/fsync-of-inode", True)
     assert finding["operations"] <= 4
     assert (Path(finding["linux"]["report"]) / "show-fault.py").exists()

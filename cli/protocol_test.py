@@ -11,6 +11,7 @@ RULES = {
     "g4-discard": "discard-flush", "g4-reuse": "segment-flush", "g5-fsync": "inode-sync",
     "g7-unlinked": "roll-forward-guard", "g8-resize": "one-step-resize",
     "g9-superblocks": "superblock-guard", "dirsync": "flag-flush", "recovery-erases": "new-chain",
+    "shrink-lost": "one-step-resize",
 }
 CHMOD = "create /a\nwrite /a 0 64K\nsync\nchmod /a 600\nfsync /a\n"
 

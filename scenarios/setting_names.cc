@@ -73,7 +73,7 @@ Result<CleanerChoice> parse_cleaner(std::string_view word) {
       std::ranges::find(kCleanerKinds, name.substr(0, colon), &CleanerKindInfo::name);
   if (info == kCleanerKinds.end()) {
     std::vector<std::string_view> names;
-    for (const CleanerKindInfo& each : kCleanerKinds) names.push_back(each.name);
+    std::ranges::transform(kCleanerKinds, std::back_inserter(names), &CleanerKindInfo::name);
     return fail(EINVAL, fmt::format("{} (the policies are {})",
                                     workload::unknown_word("policy", name.substr(0, colon), names),
                                     fmt::join(names, ", ")));

@@ -12,7 +12,7 @@ using simdisk::Event;
 
 struct StepRequests {
   std::vector<std::string_view> words{};
-  uint64_t sequence = 0;  // of the last log so far
+  uint64_t sequence = 0;    // of the last log so far
   uint64_t checkpoint = 0;  // the latest, before the step
 };
 
@@ -80,7 +80,9 @@ Result<SameRequests> check_same_requests(Driver& driver, std::span<const Case> c
     const auto real = TRY(
         requests_of(*TRY(DriverRunner::prepare(setup, each.operations, driver)), each.operations));
     for (size_t step = 0; step < real.size(); ++step) {
-      if (ours[step].sequence != real[step].sequence || ours[step].checkpoint != real[step].checkpoint) break;
+      if (ours[step].sequence != real[step].sequence ||
+          ours[step].checkpoint != real[step].checkpoint)
+        break;
       ++totals.steps;
       totals.flushes += std::ranges::count(real[step].words, "flush");
       if (ours[step].words == real[step].words) continue;

@@ -13,7 +13,9 @@ struct SameRequests {
 };
 
 // Runs each case on the driver, and on the engine with `protocol`. Each step must send the same
-// kinds of log, the same superblocks and the same flushes, in the same order. The two may differ by a few blocks in a log and by a checkpoint within a sync, so a case ends once that has put them in different segments or at different checkpoint numbers.
+// kinds of log, the same superblocks and the same flushes, in the same order. The two may differ by
+// a few blocks in a log and by a checkpoint within a sync, so a case ends once that has put them in
+// different segments or at different checkpoint numbers.
 Result<SameRequests> check_same_requests(Driver& driver, std::span<const Case> cases,
                                          const Protocol& protocol = kLinuxProtocol);
 
