@@ -1,10 +1,11 @@
-add_executable(nilsim command.cc image_commands.cc main.cc output.cc run_commands.cc search.cc)
+add_executable(nilsim command.cc image_commands.cc interrupt.cc main.cc output.cc run_commands.cc search.cc)
 set_target_properties(nilsim PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_link_libraries(nilsim PRIVATE nilsim_allocator nilsim::scenarios nilsim::reports nilsim::html_reports
   CLI11::CLI11 fmt::fmt)
 
-target_sources(nilsim PRIVATE image_arguments.cc image_file_commands.cc image_log_commands.cc)
-target_link_libraries(nilsim PRIVATE nilsim::image_reports nilsim::image_tools)
+target_sources(nilsim PRIVATE image_arguments.cc image_file_commands.cc image_log_commands.cc
+  image_mutant_commands.cc)
+target_link_libraries(nilsim PRIVATE nilsim::image_reports nilsim::image_tools nilsim::mutator)
 
 target_sources(nilsim PRIVATE trace_commands.cc)
 target_link_libraries(nilsim PRIVATE nilsim::trace_reports nilsim::traces)
@@ -24,7 +25,8 @@ if(NILSIM_TESTS)
   # The tests' time limits only catch hangs, so they stretch for debug and sanitizer builds.
   set(slowdown $<IF:$<CONFIG:Release>,1,30>)
   # Debian's pytest belongs to this interpreter, which may not be the first on PATH.
-  foreach(suite IN ITEMS bugs cleaner cleaner_input formats image image_files image_input pages protocol run search trace)
+  foreach(suite IN ITEMS bugs cleaner cleaner_input formats image image_files image_input limits mutate pages
+                        protocol run search trace)
     add_test(NAME cli_${suite} COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
                                        ${CMAKE_CURRENT_SOURCE_DIR}/${suite}_test.py)
     set_tests_properties(cli_${suite} PROPERTIES

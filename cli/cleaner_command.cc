@@ -8,6 +8,7 @@
 
 #include <fmt/format.h>
 
+#include "cli/interrupt.h"
 #include "cli/search.h"
 #include "reports/comparison_html.h"
 #include "reports/comparison_text.h"
@@ -91,9 +92,11 @@ Result<Exit> run_comparison(CompareArguments& arguments) {
                  done < total ? fmt::format("{} of {} trials", done, total) : "");
     };
   }
+  catch_interrupt();
+  arguments.options.is_interrupted = is_interrupted;
   const lab::Comparison comparison = TRY(lab::compare(arguments.options));
   TRY(print(rendered(comparison, arguments.format.value_or(Format::kText))));
-  if (!arguments.out) return Exit::kNothingFound;
+  if (!arguments.out || is_interrupted()) return unless_interrupted(Exit::kNothingFound);
   TRY(save_report(*arguments.out / "comparison.html", report::comparison_html(comparison)));
   for (const auto& [name, format] : {std::pair{"comparison.json", Format::kJson},
                                      {"comparison.csv", Format::kCsv},

@@ -37,4 +37,7 @@ std::vector<Command> image_file_commands();
 // space, lscp, lssu and dumpseg.
 std::vector<Command> image_log_commands();
 
+// mutate, pack and unpack.
+std::vector<Command> image_mutant_commands();
+
 }  // namespace nilsim::cli

@@ -131,7 +131,7 @@ Command check_command() {
 
 Command image_command() {
   std::vector<Command> all{mkfs_command(), apply_command(), info_command(), check_command()};
-  for (const auto& group : {image_file_commands(), image_log_commands()}) {
+  for (const auto& group : {image_file_commands(), image_log_commands(), image_mutant_commands()}) {
     all.insert(all.end(), group.begin(), group.end());
   }
   return {"image", "Make, read and check NILFS2 images, with no root and no mount", {}, {}, all};

@@ -1,5 +1,6 @@
 // The image commands that deal in files.
 #include "cli/image_arguments.h"
+#include "cli/interrupt.h"
 #include "reports/json.h"
 #include "reports/text.h"
 #include "scenarios/images/manifest.h"
@@ -21,14 +22,21 @@ struct TreeArguments : ImageArguments {
 };
 
 Command mtree_command() {
-  const auto arguments = std::make_shared<TreeArguments>();
-  const auto run = [arguments](OpenImage& image) -> Result<Exit> {
-    return conclude(TRY(images::manifest(TRY(image.tree(arguments->checkpoint)))));
+  struct Arguments : TreeArguments {
+    uint64_t most_hole_bytes = images::kUsualHoleBytes;
   };
-  return on_image(arguments, {"mtree",
-                              "Print an mtree(5) manifest of every file",
-                              {arguments->checkpoint_option()},
-                              opening(*arguments, run)});
+  const auto arguments = std::make_shared<Arguments>();
+  const auto run = [arguments](OpenImage& image) -> Result<Exit> {
+    const Tree tree = TRY(image.tree(arguments->checkpoint));
+    return conclude(TRY(images::manifest(tree, arguments->most_hole_bytes)));
+  };
+  return on_image(arguments,
+                  {"mtree",
+                   "Print an mtree(5) manifest of every file",
+                   {arguments->checkpoint_option(),
+                    value("--max-holes", "BYTES", "Refuse to hash more zeros than this (16G)",
+                          arguments->most_hole_bytes, size(INT64_MAX))},
+                   opening(*arguments, run)});
 }
 
 Command ls_command() {
@@ -83,8 +91,10 @@ Command extract_command() {
   const auto run = [arguments](OpenImage& image) -> Result<Exit> {
     const Tree tree = TRY(image.tree(arguments->checkpoint));
     const uint32_t block_size = TRY(image.block_size());
-    const auto copied = TRY(images::extract(tree, block_size, arguments->path, arguments->target));
-    return show(*arguments, copied, !copied.lost.empty());
+    catch_interrupt();
+    const auto copied =
+        TRY(images::extract(tree, block_size, arguments->path, arguments->target, is_interrupted));
+    return show(*arguments, copied, !copied.lost.empty() || copied.stopped);
   };
   return on_image(
       arguments,

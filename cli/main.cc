@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <csignal>
 #include <cstdio>
 
 #include <CLI/CLI.hpp>
@@ -92,8 +93,13 @@ Exit run(int count, char** words) {
 }  // namespace nilsim::cli
 
 int main(int count, char** words) {
+  // A limit on the size of files is then an error like a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
   try {
     return static_cast<int>(nilsim::cli::run(count, words));
+  } catch (const std::bad_alloc&) {
+    std::fputs("nilsim: there is not enough memory\n", stderr);
+    return static_cast<int>(nilsim::cli::Exit::kBadInput);
   } catch (const std::exception& error) {
     std::fprintf(stderr, "nilsim: %s\n", error.what());
     return static_cast<int>(nilsim::cli::Exit::kBadInput);

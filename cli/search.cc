@@ -2,12 +2,11 @@
 
 #include <unistd.h>
 
-#include <atomic>
 #include <charconv>
-#include <csignal>
 
 #include <fmt/core.h>
 
+#include "cli/interrupt.h"
 #include "reports/campaign_html.h"
 #include "reports/campaign_tables.h"
 #include "reports/finding_html.h"
@@ -19,14 +18,6 @@ namespace nilsim::cli {
 namespace {
 
 using scenario::CampaignResult;
-
-std::atomic<bool> is_interrupted = false;
-
-// A second Ctrl-C ends the program at once.
-void on_interrupt(int signal) {
-  is_interrupted = true;
-  std::signal(signal, SIG_DFL);
-}
 
 std::string rendered(const CampaignResult& result, const report::Invocation& invocation,
                      Format format) {
@@ -109,22 +100,19 @@ Result<Exit> watch(const std::function<Result<CampaignResult>(const OnProgress&)
                    Presentation presentation) {
   const bool is_terminal = isatty(STDERR_FILENO) == 1;
   double shown_at = 0;
-  std::signal(SIGINT, on_interrupt);
+  catch_interrupt();
   Result<CampaignResult> result = search([&](const CampaignResult& so_far) {
     if (is_terminal && so_far.seconds >= shown_at + 0.1) {
       shown_at = so_far.seconds;
       fmt::print(stderr, "\r{}\x1B[K", report::progress(so_far));
     }
-    return !is_interrupted;
+    return !is_interrupted();
   });
   if (shown_at > 0) fmt::print(stderr, "\r\x1B[K");
-  if (result && is_interrupted)
+  if (result && is_interrupted())
     result->notes.emplace_back("interrupted: these are the runs so far");
-  presentation.invocation.was_interrupted = is_interrupted;
-  const Exit exit = TRY(show(TRY(result), presentation));
-  // An interrupted campaign must not pass for one that found nothing.
-  if (is_interrupted && exit == Exit::kNothingFound) std::raise(SIGINT);
-  return exit;
+  presentation.invocation.was_interrupted = is_interrupted();
+  return unless_interrupted(TRY(show(TRY(result), presentation)));
 }
 
 }  // namespace nilsim::cli

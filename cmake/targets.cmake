@@ -2,6 +2,13 @@ add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${NILSIM_WERROR}>:-Werror>)
 # g++ 12 sees overlapping copies in std::string's operator+ where there are none (GCC bug 105329).
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
 
+# Edges alone guide libFuzzer. Tracing comparisons too would halve its speed, and the mutator and
+# the seeds know the values that matter.
+if(NILSIM_LIBFUZZER)
+  add_compile_options(-fsanitize-coverage=inline-8bit-counters,pc-table)
+  set(NILSIM_NO_EDGES -fno-sanitize-coverage=inline-8bit-counters,pc-table)
+endif()
+
 # nilsim_library(NAME SOURCES a.cc ... USES public... PRIVATE private...)
 # USES states which folders this one may include.
 function(nilsim_library name)

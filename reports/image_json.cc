@@ -165,7 +165,25 @@ std::string json(const images::Extraction& extraction) {
                    {"bytes", extraction.bytes},
                    {"lost", array_of(extraction.lost, loss)},
                    {"owners_not_kept", extraction.owners_not_kept},
-                   {"devices_not_made", array_of(extraction.devices_not_made, printable_name)}});
+                   {"devices_not_made", array_of(extraction.devices_not_made, printable_name)},
+                   {"stopped", or_null(extraction.stopped)}});
+}
+
+std::string json(const std::vector<fuzz::Mutant>& mutants) {
+  const auto edit_object = [](const fuzz::Edit& edit) -> Json {
+    if (edit.field.empty())
+      return {{"structure", edit.structure}, {"offset", edit.offset}, {"copied_from", edit.after}};
+    return {{"structure", edit.structure},
+            {"offset", edit.offset},
+            {"field", edit.field},
+            {"before", edit.before},
+            {"after", edit.after}};
+  };
+  return document({{"mutants", array_of(mutants, [&](const fuzz::Mutant& mutant) -> Json {
+                      return {{"seed", mutant.seed},
+                              {"path", printable(mutant.path.string())},
+                              {"changes", array_of(mutant.edits, edit_object)}};
+                    })}});
 }
 
 std::string json(const images::CheckpointDiff& diff) {

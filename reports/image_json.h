@@ -13,6 +13,7 @@ std::string json(const images::SpaceUsage& space);
 std::string json(const images::Extraction& extraction);
 std::string json(const images::CheckpointDiff& diff);
 std::string json(const images::PathHistory& history);
+std::string json(const std::vector<fuzz::Mutant>& mutants);
 std::string json(const checker::Report& report);
 std::string json(const std::vector<CheckpointInfo>& checkpoints);
 std::string json(const std::vector<images::SegmentRow>& segments);

@@ -158,10 +158,26 @@ std::string text(const images::Extraction& extraction) {
     out += fmt::format("not allowed to keep the owner of {}\n",
                        amount(extraction.owners_not_kept, "file", "files"));
   }
+  if (extraction.stopped) out += fmt::format("stopped early: {}\n", *extraction.stopped);
   return out + fmt::format("extracted {} and {}, with {} of data\n",
                            amount(extraction.files, "file", "files"),
                            amount(extraction.directories, "directory", "directories"),
                            amount(extraction.bytes, "byte", "bytes"));
+}
+
+std::string text(const std::vector<fuzz::Mutant>& mutants) {
+  std::string out;
+  for (const fuzz::Mutant& mutant : mutants) {
+    out += fmt::format("seed {}: {}\n", mutant.seed, printable(mutant.path.string()));
+    for (const fuzz::Edit& edit : mutant.edits) {
+      out += edit.field.empty()
+                 ? fmt::format("  block at byte {}: now a copy of the one at {}\n", edit.offset,
+                               edit.after)
+                 : fmt::format("  {}, {} at byte {}: {} becomes {}\n", edit.structure, edit.field,
+                               edit.offset, edit.before, edit.after);
+    }
+  }
+  return out;
 }
 
 std::string text(const images::CheckpointDiff& diff) {

@@ -1,6 +1,7 @@
 // The image tools' reports for people. All that they return is safe to print on a terminal.
 #pragma once
 
+#include "fuzz/mutator/mutants.h"
 #include "oracles/checker/report.h"
 #include "scenarios/images/apply.h"
 #include "scenarios/images/changes.h"
@@ -18,6 +19,7 @@ std::string text(const images::SpaceUsage& space);
 std::string text(const images::Extraction& extraction);
 std::string text(const images::CheckpointDiff& diff);
 std::string text(const images::PathHistory& history);
+std::string text(const std::vector<fuzz::Mutant>& mutants);
 std::string text(const checker::Report& report);
 
 // One more line for the text of an ImageInfo.

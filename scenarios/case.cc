@@ -6,6 +6,7 @@
 
 #include "scenarios/known_findings.h"
 #include "scenarios/loss_text.h"
+#include "scenarios/room.h"
 #include "scenarios/start_image.h"
 #include "workloads/workload_text.h"
 
@@ -209,8 +210,7 @@ std::string to_text(const Case& recorded, std::string_view comment) {
   return text;
 }
 
-Result<Case> read_case(const std::filesystem::path& path,
-                       const std::optional<std::filesystem::path>& image) {
+Result<CaseFile> read_case_file(const std::filesystem::path& path) {
   const auto bad_case = [&](std::string_view why) {
     return fail(EINVAL, fmt::format("{}:{}", path.string(), why));
   };
@@ -226,14 +226,20 @@ Result<Case> read_case(const std::filesystem::path& path,
   auto operations = workload::parse_workload(parser.operation_lines);
   if (!operations) return bad_case(operations.error());
   parser.parsed.operations = std::move(*operations);
+  return CaseFile{std::move(parser.parsed), parser.image};
+}
 
-  Setup& setup = parser.parsed.setup;
-  if (image || parser.image) {
-    setup.image = TRY(StartImage::load(image ? *image : path.parent_path() / *parser.image));
-  }
-  if (const Result<> possible = setup.check(); !possible)
-    return bad_case(" " + possible.error().message);
-  return std::move(parser.parsed);
+Result<Case> read_case(const std::filesystem::path& path,
+                       const std::optional<std::filesystem::path>& image) {
+  CaseFile file = TRY(read_case_file(path));
+  Setup& setup = file.recorded.setup;
+  if (image || file.image)
+    setup.image = TRY(StartImage::load(image ? *image : path.parent_path() / *file.image));
+  const Result<> possible =
+      setup.check().and_then([&] { return check_size(file.recorded.operations); });
+  if (!possible)
+    return fail(EINVAL, fmt::format("{}: {}", path.string(), possible.error().message));
+  return std::move(file.recorded);
 }
 
 }  // namespace nilsim::scenario

@@ -33,6 +33,14 @@ struct Case {
 // The text form, which every later version reads (docs/cases.md). `comment` heads the file.
 std::string to_text(const Case& recorded, std::string_view comment = {});
 
+struct CaseFile {
+  Case recorded;  // with no starting image, and its setup unchecked
+  std::optional<std::string> image{};
+};
+
+// Opens no other file. Errors start with the path and line.
+Result<CaseFile> read_case_file(const std::filesystem::path& path);
+
 // Loads the starting image that the case names, or `image` in its place. Errors start with the path
 // and line.
 Result<Case> read_case(const std::filesystem::path& path,

@@ -72,6 +72,7 @@ Result<> CaseSource::load_inputs() {
   for (const std::filesystem::path& path : options_->workloads) {
     auto imported = workload::import_workload(path);
     if (!imported) return fail(EINVAL, imported.error());
+    TRY(images::in_image(path, check_size(imported->operations)));
     if (imported->skip_reason.empty()) {
       files_.push_back({0, imported->operations, path, room_for(imported->operations)});
     } else {

@@ -14,6 +14,13 @@ constexpr uint64_t kLargestScrubbedVolume = uint64_t{32} << 20U;
 
 const simdisk::SimClock kStopped;
 
+// As with cp=N, which takes another way into the engine than a snapshot beside its volume.
+Result<Tree> mount_alone(BlockDevice& device, CheckpointNumber snapshot) {
+  return TRY(Volume::mount(device, kStopped, {.read_only = true, .snapshot = snapshot})).tree();
+}
+
+}  // namespace
+
 Result<std::vector<std::string>> structure_errors(BlockDevice& device, checker::Cache* cache,
                                                   bool trusts_clean_cursor) {
   const checker::Report report =
@@ -31,13 +38,6 @@ Result<std::vector<std::string>> structure_errors(BlockDevice& device, checker::
   }
   return lines;
 }
-
-// As with cp=N, which takes another way into the engine than a snapshot beside its volume.
-Result<Tree> mount_alone(BlockDevice& device, CheckpointNumber snapshot) {
-  return TRY(Volume::mount(device, kStopped, {.read_only = true, .snapshot = snapshot})).tree();
-}
-
-}  // namespace
 
 Result<Observation> observe(BlockDevice& device, checker::Cache* cache,
                             const model::TimeSpans& times, ReadingBudget budget) {

@@ -31,6 +31,11 @@ struct ReadingBudget {
   bool trusts_clean_cursor = false;  // as in checker::Options
 };
 
+// The checker's errors, a line for each.
+Result<std::vector<std::string>> structure_errors(BlockDevice& device,
+                                                  checker::Cache* cache = nullptr,
+                                                  bool trusts_clean_cursor = false);
+
 // Mounts the disk read-only and reads all of it, unless its tree cannot be read.
 Result<Observation> observe(BlockDevice& device, checker::Cache* cache = nullptr,
                             const model::TimeSpans& times = {}, ReadingBudget budget = {});

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <fmt/core.h>
+
 #include "oracles/model/model.h"
 
 namespace nilsim::scenario {
@@ -36,6 +38,16 @@ uint64_t most_held_bytes(const workload::Workload& operations) {
 }
 
 }  // namespace
+
+Result<> check_size(const workload::Workload& operations) {
+  constexpr uint64_t kMostWrittenBytes = uint64_t{8} << 30U;
+  uint64_t written = 0;
+  for (const Operation& each : operations) written += each.kind == Kind::kWrite ? each.length : 0;
+  if (written <= kMostWrittenBytes) return {};
+  return fail(EINVAL, fmt::format("it writes {} bytes; the most is 8 GiB, since all of them are "
+                                  "kept in memory",
+                                  written));
+}
 
 Room room_for(const workload::Workload& operations) {
   uint64_t written = 0;

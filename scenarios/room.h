@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/result.h"
 #include "workloads/operation.h"
 
 namespace nilsim::scenario {
@@ -16,5 +17,8 @@ struct Room {
 // that it keeps at once. Each crash state costs as much as its volume holds, so a long workload
 // must not get room for all of its checkpoints.
 Room room_for(const workload::Workload& operations);
+
+// A run keeps all that it writes in memory. EINVAL if that is past the limit.
+Result<> check_size(const workload::Workload& operations);
 
 }  // namespace nilsim::scenario

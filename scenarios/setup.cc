@@ -36,6 +36,11 @@ Setup Setup::draw(uint64_t seed, const Choices& choices, std::shared_ptr<const S
          (kFewestSegments * segment_blocks + 4) * mkfs.block_size > *choices.size_bytes) {
     segment_blocks /= 2;
   }
+  while (choices.size_bytes && mkfs.block_size > 0 &&
+         *choices.size_bytes / mkfs.block_size / segment_blocks > format::kMaxSegments &&
+         segment_blocks < MkfsOptions().blocks_per_segment) {
+    segment_blocks *= 2;
+  }
   // Recovery walks all of an unfinished checkpoint, so a long one must not have many crash points.
   while (!choices.size_bytes && segment_blocks < MkfsOptions().blocks_per_segment &&
          room_bytes > kMostGivenSegments * segment_blocks * mkfs.block_size) {

@@ -73,15 +73,15 @@ Result<> StartImage::read() {
   const VolumeStatus status = TRY(volume.status());
   shape_ = {status.block_size, status.blocks_per_segment, status.segments, status.reserved_percent,
             device().size_bytes()};
+
+  // Damage that is there already is bad input, not a finding. Only a sound volume's size bounds
+  // the time that reading it takes, so the checker goes first.
+  if (const auto errors = TRY(structure_errors(device())); !errors.empty())
+    return damage("it is damaged already, as 'nilsim image check' shows: " + errors.front());
   origin_.state = std::make_shared<const model::State>(TRY(read_files(volume.tree())));
   origin_.state->digest();
 
-  // Damage that is there already is bad input, not a finding.
   const Observation observation = TRY(observe(device()));
-  if (!observation.structure_errors.empty()) {
-    return damage("it is damaged already, as 'nilsim image check' shows: " +
-                  observation.structure_errors.front());
-  }
   for (const auto& [info, digest] : observation.checkpoints) {
     model::CheckpointRecord record{
         .created_seconds = std::clamp<int64_t>(info.created_seconds, 0, kLatestStartSeconds),

@@ -9,6 +9,20 @@
 #include <fmt/core.h>
 
 namespace nilsim::simdisk {
+namespace {
+
+// Such a file vanishes with the program, however that ends. Not every host can make one.
+int open_unnamed(const std::filesystem::path& folder) {
+  if (::access("/proc/self/fd", X_OK) != 0) return -1;
+  return ::open(folder.c_str(), O_RDWR | O_TMPFILE | O_CLOEXEC, 0666);
+}
+
+bool give_name(int descriptor, const std::filesystem::path& path) {
+  const std::string link = fmt::format("/proc/self/fd/{}", descriptor);
+  return ::linkat(AT_FDCWD, link.c_str(), AT_FDCWD, path.c_str(), AT_SYMLINK_FOLLOW) == 0;
+}
+
+}  // namespace
 
 ImageFile::ImageFile(ImageFile&& other) noexcept
     : path_(std::move(other.path_)),
@@ -55,7 +69,10 @@ Result<> ImageFile::create(const std::filesystem::path& path, uint64_t size_byte
   const std::filesystem::path temporary =
       target.parent_path() / fmt::format(".nilsim-{}-{}.part", ::getpid(), serial++);
   ImageFile file(path, -1);
-  file.descriptor_ = ::open(temporary.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  file.descriptor_ = open_unnamed(target.has_parent_path() ? target.parent_path() : ".");
+  const bool is_unnamed = file.descriptor_ >= 0;
+  if (!is_unnamed)
+    file.descriptor_ = ::open(temporary.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (file.descriptor_ < 0) return file.failure("create", errno);
   file.size_bytes_ = size_bytes;
   Result<> result = [&]() -> Result<> {
@@ -63,6 +80,7 @@ Result<> ImageFile::create(const std::filesystem::path& path, uint64_t size_byte
       return file.failure("size", errno);
     }
     TRY(fill(file));
+    if (is_unnamed && !give_name(file.descriptor_, temporary)) return file.failure("create", errno);
     return ::rename(temporary.c_str(), target.c_str()) == 0 ? Result<>()
                                                             : file.failure("create", errno);
   }();

@@ -82,7 +82,13 @@ Operation next_operation(Random& random, const Style& style, const World& world,
   // A few refusals are worth seeing, but not a whole run of them.
   const std::optional<Operation> unlock = next_unlock(world);
   if (unlock && random.one_in(unlock->kind == Kind::kChattr ? 12 : 3)) return *unlock;
-  Operation operation{choose_kind(random, style, world, previous)};
+  return draw_operation(choose_kind(random, style, world, previous), random, style, world,
+                        previous);
+}
+
+Operation draw_operation(Kind kind, Random& random, const Style& style, const World& world,
+                         const Operation* previous) {
+  Operation operation{has_subject(world, kind) ? kind : Kind::kSync};
   draw_file_arguments(operation, random, style, world, previous);
   draw_volume_arguments(operation, random, style, world);
   return operation;

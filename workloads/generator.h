@@ -96,6 +96,10 @@ struct Style {
 Operation next_operation(Random& random, const Style& style, const World& world,
                          const Operation* previous);
 
+// The same, of a given kind.
+Operation draw_operation(Kind kind, Random& random, const Style& style, const World& world,
+                         const Operation* previous);
+
 // Puts in the I/O error and the jump of the clock that `hazards` asks for, at drawn places.
 void add_hazards(Workload& operations, Random& random, const Hazards& hazards);
 

@@ -24,7 +24,7 @@ struct SectionHeader {
 std::vector<SectionHeader> find_headers(std::string text, std::span<const Line> lines) {
   std::ranges::replace(text, '#', ' ');
   std::vector<SectionHeader> headers;
-  for (const Line& line : split_lines(text).value_or(std::vector<Line>())) {
+  for (const Line& line : split_lines(text, true).value_or(std::vector<Line>())) {
     if (line.words.size() != 1) continue;
     const auto* name = std::ranges::find(kSectionNames, lower_case(line.words[0]));
     if (name == kSectionNames.end()) continue;

@@ -29,10 +29,14 @@ Parsed<std::string> to_utf8(std::string_view bytes) {
   }
 }
 
+bool is_line_end(char c) { return c == '\r' || c == '\n'; }
+
+// Stops once there are too many.
 std::vector<std::string> split_words(std::string_view line) {
   constexpr std::string_view kBlanks = " \t\f\v\x1A";
   std::vector<std::string> words;
-  for (size_t at = line.find_first_not_of(kBlanks); at < line.size() && line[at] != '#';) {
+  for (size_t at = line.find_first_not_of(kBlanks);
+       at < line.size() && line[at] != '#' && words.size() <= kMaxLineWords;) {
     const size_t end = std::min(line.find_first_of(kBlanks, at), line.size());
     words.emplace_back(line.substr(at, end - at));
     at = line.find_first_not_of(kBlanks, end);
@@ -85,7 +89,7 @@ std::string quoted(std::string_view word) {
 
 }  // namespace
 
-Parsed<std::vector<Line>> split_lines(std::string_view bytes) {
+Parsed<std::vector<Line>> split_lines(std::string_view bytes, bool is_lenient) {
   const auto text = to_utf8(bytes);
   if (!text) return refuse(text.error());
   if (text->find('\0') != std::string::npos) {
@@ -93,10 +97,19 @@ Parsed<std::vector<Line>> split_lines(std::string_view bytes) {
   }
   std::vector<Line> lines;
   std::string_view rest = *text;
+  size_t words = 0;
   for (size_t number = 1; !rest.empty(); ++number) {
-    const size_t end = std::min(rest.find_first_of("\r\n"), rest.size());
+    const size_t end = std::ranges::find_if(rest, is_line_end) - rest.begin();
+    if (end > kMaxLineBytes) return refuse(fmt::format("line {} is longer than 4 MiB", number));
     Line line{number, split_words(rest.substr(0, end))};
+    if (line.words.size() > kMaxLineWords && !is_lenient)
+      return refuse(fmt::format("line {} has more than {} words", number, kMaxLineWords));
+    words += line.words.size();
     if (!line.words.empty()) lines.push_back(std::move(line));
+    if (lines.size() > kMaxTextLines || words > kMaxTextWords) {
+      return refuse(fmt::format("it has more than {} lines or {} words, comments aside",
+                                kMaxTextLines, kMaxTextWords));
+    }
     rest.remove_prefix(end);
     rest.remove_prefix(rest.starts_with("\r\n") ? 2 : std::min<size_t>(1, rest.size()));
   }
@@ -207,9 +220,10 @@ std::string unknown_word(std::string_view what, std::string_view word,
                          std::span<const std::string_view> known) {
   const std::string lower = lower_case(word.substr(0, 64));
   const auto distance = [&](std::string_view each) { return edit_distance(lower, each); };
-  const std::string_view nearest = std::ranges::min(known, {}, distance);
+  const auto nearest = std::ranges::min_element(known, {}, distance);
   std::string message = fmt::format("unknown {} {}", what, quoted(word));
-  if (distance(nearest) <= 2) message += fmt::format("; did you mean '{}'?", nearest);
+  if (nearest != known.end() && distance(*nearest) <= 2)
+    message += fmt::format("; did you mean {}?", quoted(*nearest));
   return message;
 }
 

@@ -21,6 +21,10 @@ inline tl::unexpected<std::string> refuse(std::string message) {
 }
 
 constexpr size_t kMaxTextBytes = size_t{256} << 20U;
+constexpr size_t kMaxLineBytes = size_t{4} << 20U;
+constexpr size_t kMaxLineWords = 64;
+constexpr size_t kMaxTextWords = 8'000'000;
+constexpr size_t kMaxTextLines = 2'000'000;  // that hold words
 
 struct Line {
   size_t number = 0;  // from 1
@@ -28,8 +32,9 @@ struct Line {
 };
 
 // Returns the lines that hold words. Takes UTF-8, or UTF-16 with a byte-order mark, and any line
-// ending. A word that starts with '#' starts a comment.
-Parsed<std::vector<Line>> split_lines(std::string_view bytes);
+// ending. A word that starts with '#' starts a comment. With `is_lenient`, a line that has too many
+// words is cut short rather than refused.
+Parsed<std::vector<Line>> split_lines(std::string_view bytes, bool is_lenient = false);
 
 // The whole file as UTF-8, with no byte-order mark. Errors start with the path.
 Parsed<std::string> read_text(const std::filesystem::path& path);

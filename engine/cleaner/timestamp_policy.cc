@@ -27,12 +27,15 @@ bool wins_enough(std::span<const SegmentNumber> batch, const CleanerAmount& leas
 std::vector<SegmentNumber> TimestampPolicy::rank(const CleanerRequest& request) {
   if (request.is_emergency) return emptiest_first(request);
   Ranking ranked = oldest_first(request, settings_.defers ? SIZE_MAX : 0);
-  if (settings_.defers) {
-    std::ranges::stable_partition(ranked, [&](const SegmentNumber& segment) {
-      return wins_enough({&segment, 1}, settings_.urgent.min_reclaimable, request);
-    });
+  if (!settings_.defers) return ranked;
+  Ranking first;
+  Ranking deferred;
+  for (const SegmentNumber& segment : ranked) {
+    const bool is_worth_it = wins_enough({&segment, 1}, settings_.urgent.min_reclaimable, request);
+    (is_worth_it ? first : deferred).push_back(segment);
   }
-  return ranked;
+  first.insert(first.end(), deferred.begin(), deferred.end());
+  return first;
 }
 
 bool TimestampPolicy::is_due(const SegmentCounts& counts, Timestamp now) {

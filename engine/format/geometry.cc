@@ -20,6 +20,16 @@ Result<uint32_t> within(const char* field, uint64_t value, uint64_t low, uint64_
 
 }  // namespace
 
+Result<> check_limits(uint64_t segment_bytes, uint64_t segment_count) {
+  if (segment_bytes > kMaxSegmentBytes)
+    return fail(EINVAL, fmt::format("a segment has {} bytes; the most is 1 GiB", segment_bytes));
+  if (segment_count > kMaxSegments) {
+    return fail(EINVAL, fmt::format("there are {} segments; the most is {}, so make them longer",
+                                    segment_count, kMaxSegments));
+  }
+  return {};
+}
+
 Result<Geometry> Geometry::from(const Superblock& superblock, uint64_t device_bytes) {
   TRY(within("s_rev_level", superblock.s_rev_level, 2, UINT32_MAX));
   if (superblock.s_feature_incompat != 0) {
@@ -60,6 +70,7 @@ Result<Geometry> Geometry::from(const Superblock& superblock, uint64_t device_by
         "the volume is truncated: its {} segments of {} bytes do not fit in {} bytes",
         geometry.segment_count, uint64_t{block} * geometry.blocks_per_segment, device_bytes));
   }
+  TRY(check_limits(uint64_t{block} * geometry.blocks_per_segment, geometry.segment_count));
   return geometry;
 }
 

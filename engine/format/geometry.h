@@ -11,6 +11,16 @@ struct Superblock;
 constexpr uint32_t kMinBlocksPerSegment = 16;
 constexpr uint64_t kMinReservedSegments = 8;
 
+// nilsim's own limits (docs/limits.md). They bound the work that a few fields can ask for.
+constexpr uint64_t kMaxSegmentBytes = uint64_t{1} << 30U;
+constexpr uint64_t kMaxSegments = uint64_t{1} << 24U;
+
+// Checkpoint and sequence numbers start near 0, so none comes near this and adding to one is safe.
+constexpr uint64_t kMaxCounter = uint64_t{1} << 62U;
+
+// EINVAL, with the reason, for a volume past the limits on segments.
+Result<> check_limits(uint64_t segment_bytes, uint64_t segment_count);
+
 struct Geometry {
   uint32_t block_size = 0;
   uint32_t blocks_per_segment = 0;
@@ -26,7 +36,7 @@ struct Geometry {
   uint32_t checkpoint_size = 0;
   uint32_t segment_usage_size = 0;
 
-  // Refuses what Linux refuses, apart from blocks larger than a page.
+  // Refuses what Linux refuses, apart from blocks larger than a page, and what is past the limits.
   static Result<Geometry> from(const Superblock& superblock, uint64_t device_bytes);
 
   uint64_t block_count() const { return segment_count * blocks_per_segment; }

@@ -7,20 +7,9 @@
 namespace nilsim::format {
 namespace {
 
-struct FileInfo {
-  Little<InodeNumber> fi_ino;
-  Little<CheckpointNumber> fi_cno;
-  Le32 fi_nblocks;
-  Le32 fi_ndatablk;
-};
-
 bool needs_file_info(const BlockRecord& record, const BlockRecord* previous) {
   return previous == nullptr || previous->inode != record.inode ||
          previous->checkpoint != record.checkpoint || (previous->is_node && !record.is_node);
-}
-
-size_t block_info_size(const BlockRecord& record) {
-  return (record.inode == kDatInode) == record.is_node ? 16 : 8;
 }
 
 void encode_block_info(const BlockRecord& record, MutableBytes info) {
@@ -30,16 +19,6 @@ void encode_block_info(const BlockRecord& record, MutableBytes info) {
   } else {
     edit<Little<VirtualBlock>>(info) = record.virtual_block;
     if (!record.is_node) edit<Le64>(info, 8) = record.offset;
-  }
-}
-
-void decode_block_info(Bytes info, BlockRecord& record) {
-  if (record.inode == kDatInode) {
-    record.offset = view<Le64>(info);
-    if (record.is_node) record.level = view<uint8_t>(info, 8);
-  } else {
-    record.virtual_block = view<Little<VirtualBlock>>(info);
-    if (!record.is_node) record.offset = view<Le64>(info, 8);
   }
 }
 
@@ -58,6 +37,20 @@ size_t super_root_inode_offset(const Geometry& geometry, size_t index) {
 }
 
 }  // namespace
+
+size_t block_info_size(const BlockRecord& record) {
+  return (record.inode == kDatInode) == record.is_node ? 16 : 8;
+}
+
+void decode_block_info(Bytes info, BlockRecord& record) {
+  if (record.inode == kDatInode) {
+    record.offset = view<Le64>(info);
+    if (record.is_node) record.level = view<uint8_t>(info, 8);
+  } else {
+    record.virtual_block = view<Little<VirtualBlock>>(info);
+    if (!record.is_node) record.offset = view<Le64>(info, 8);
+  }
+}
 
 void SummarySize::add(const BlockRecord& record, const BlockRecord* previous) {
   if (needs_file_info(record, previous)) take(sizeof(FileInfo));
@@ -124,6 +117,13 @@ Result<size_t> summary_blocks(const Geometry& geometry, const LogHeader& header)
       blocks + (header.has(kLogHasSuperRoot) ? 1 : 0) > header.ss_nblocks) {
     return damage(fmt::format("ss_nblocks is {} with ss_sumbytes {}", header.ss_nblocks.get(),
                               header.ss_sumbytes.get()));
+  }
+  // A finfo, a binfo, and the most that both can skip at the end of a block.
+  constexpr uint64_t kMostBytesPerBlock = 64;
+  if (header.ss_sumbytes >
+      header.ss_bytes + kMostBytesPerBlock * (header.ss_nblocks - blocks + 1)) {
+    return damage(fmt::format("ss_sumbytes is {}, too much for {} blocks", header.ss_sumbytes.get(),
+                              header.ss_nblocks.get()));
   }
   return blocks;
 }

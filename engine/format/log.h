@@ -41,6 +41,13 @@ static_assert(sizeof(LogHeader) == 64);
 constexpr size_t kDataSumFrom = 4;
 constexpr size_t kSummarySumFrom = 8;
 
+struct FileInfo {
+  Little<InodeNumber> fi_ino;
+  Little<CheckpointNumber> fi_cno;
+  Le32 fi_nblocks;
+  Le32 fi_ndatablk;
+};
+
 // What a summary says about one payload block: its binfo, with the fields of its finfo.
 struct BlockRecord {
   InodeNumber inode{};
@@ -51,6 +58,10 @@ struct BlockRecord {
   uint64_t offset = 0;           // a data block's place in its file, or a DAT node's first key
   bool opens_file = false;       // set by decode_summary on the first record of each finfo
 };
+
+// A binfo's form follows from the record's `inode` and `is_node`.
+size_t block_info_size(const BlockRecord& record);
+void decode_block_info(Bytes info, BlockRecord& record);
 
 // Tracks the length of a summary as records are added to it.
 class SummarySize {

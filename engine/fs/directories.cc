@@ -29,6 +29,9 @@ Result<uint64_t> block_count(const BlockFile& directory) {
 }
 
 Result<ParsedBlock> parse(const BlockFile& directory, uint64_t offset) {
+  // A map may name one block over and over.
+  if (offset >= directory.volume_blocks())
+    return damage(fmt::format("directory inode {} is larger than the volume", directory.number()));
   const Block block = TRY(directory.read(offset));
   auto records = block ? format::decode_directory_block(block.bytes()) : damage("it is a hole");
   if (!records) {

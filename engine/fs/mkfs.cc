@@ -79,11 +79,13 @@ Result<> check_mkfs(uint64_t device_bytes, const MkfsOptions& options) {
     return fail(EINVAL,
                 fmt::format("the label has {} bytes; the most is 80", options.label.size()));
   }
+  const uint64_t segment_bytes = uint64_t{options.blocks_per_segment} * options.block_size;
+  TRY(format::check_limits(
+      segment_bytes, device_bytes < kSmallestVolume ? 0 : segments_made(device_bytes, options)));
   const uint64_t segments =
       std::max(format::kMinReservedSegments + kMinUsableSegments,
                divide_up(kMinUsableSegments * 100, 100 - options.reserved_percent));
-  const uint64_t needed =
-      std::max(kSmallestVolume, segments * options.blocks_per_segment * options.block_size + 4096);
+  const uint64_t needed = std::max(kSmallestVolume, segments * segment_bytes + 4096);
   if (device_bytes < needed) {
     return fail(EINVAL,
                 fmt::format("{} bytes is too small: with {} blocks of {} bytes in a segment, "

@@ -43,6 +43,10 @@ Result<> Mount::begin_writing() {
       return fail(EINVAL, "the volume is unclean, and cannot be written without recovery");
     }
     const Cursor latest{chain_.checkpoint, chain_.latest.start, chain_.latest.header.ss_seq};
+    if (std::max(raw(latest.checkpoint), raw(latest.sequence)) > format::kMaxCounter) {
+      return damage(fmt::format("checkpoint {} with ss_seq {} is too high to count on from",
+                                latest.checkpoint, latest.sequence));
+    }
     const Committer::Start start{TRY(first_head()), latest, root_.last_ordinary_write_seconds,
                                  protocol()};
     committer_.emplace(device_, *cache_, *metadata_, *superblocks_, clock_, start);

@@ -46,6 +46,7 @@ Result<> resize(Mount& mount, uint64_t size_bytes) {
   }
   const uint64_t segment_count = mount.geometry().segments_in(size_bytes);
   if (segment_count == mount.geometry().segment_count) return mount.sync();
+  TRY(format::check_limits(0, segment_count));
 
   Sufile& sufile = mount.metadata().sufile();
   if (segment_count < mount.geometry().segment_count) {

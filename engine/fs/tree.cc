@@ -22,6 +22,10 @@ std::string key_of(const format::Inode& inode) {
 
 InodeNumber Tree::root() { return format::kRootInode; }
 
+uint64_t Tree::volume_bytes() const {
+  return mount_->geometry().block_count() * mount_->geometry().block_size;
+}
+
 Result<InodeNumber> Tree::resolve(std::string_view path, Symlinks symlinks) const {
   return mount_->call([&]() -> Result<InodeNumber> {
     if (symlinks == Symlinks::kRefuse) return TRY(names_->resolve(path))->number();

@@ -26,6 +26,10 @@ enum class Symlinks {
 class Tree {
  public:
   static InodeNumber root();
+
+  // On a sound volume, all the data and directories of a tree fit in this.
+  uint64_t volume_bytes() const;
+
   Result<InodeNumber> resolve(std::string_view path, Symlinks symlinks = Symlinks::kRefuse) const;
 
   // ESTALE, here and below, for a number that is not in use.

@@ -53,6 +53,10 @@ Result<std::pair<Pointer, NodeEditor>> NodeStore::create(uint8_t level) {
 
 Result<std::pair<Pointer, NodeEditor>> NodeStore::adopt(BlockBuffer buffer) {
   const Pointer pointer = TRY(acquire());
+  if (pointer == Pointer{} || dirty_.contains(pointer)) {
+    return damage(fmt::format("inode {}: the DAT calls virtual block {} free, but it is in use",
+                              number_, pointer));
+  }
   ++space_->tally().dirty_blocks;
   return std::pair(pointer,
                    NodeEditor(dirty_.emplace(pointer, std::move(buffer)).first->second.bytes()));

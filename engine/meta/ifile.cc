@@ -70,6 +70,8 @@ Result<BlockFile*> Ifile::track(InodeNumber number, const Inode& inode, Change c
 
 Result<BlockFile*> Ifile::create(const Inode& inode) {
   const InodeNumber number{TRY(inodes_.allocate())};
+  if (changed_.contains(number))
+    return damage(fmt::format("ifile: the bitmap calls inode {} free, but it is in use", number));
   ++inode_count_;
   return track(number, inode, Change::kStructure);
 }
@@ -77,6 +79,8 @@ Result<BlockFile*> Ifile::create(const Inode& inode) {
 Result<> Ifile::destroy(InodeNumber number) {
   BlockFile* file = TRY(edit(number, Change::kStructure));
   if (has_block_map(file->inode())) TRY(file->remove_from(0));
+  // A damaged map may have lost hold of a dirty block.
+  file->mark_all_written();
   *TRY(inodes_.edit<Inode>(raw(number))) = {};
   changed_.erase(number);
   changed_alone_.erase(number);

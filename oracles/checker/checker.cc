@@ -1,5 +1,6 @@
 #include "oracles/checker/checker.h"
 
+#include "oracles/checker/data_only_logs.h"
 #include "oracles/checker/history.h"
 #include "oracles/checker/summaries.h"
 
@@ -70,6 +71,7 @@ void check_volume(Disk& disk, const Superblocks& superblocks, const Options& opt
   // Without the latest checkpoint there is no telling which blocks should be live.
   if (!numbers.empty() && numbers.back() == latest->checkpoint) holdings.finish(numbers);
   summaries.check_nothing_is_missing(latest->checkpoint);
+  check_data_only_logs(logs, *latest, segments, history, findings);
   history.add_paths();
 }
 

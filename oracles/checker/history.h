@@ -13,6 +13,12 @@ class History {
   // In ascending order. Notes are made only about the last.
   void visit(const ListedCheckpoint& checkpoint, bool is_last);
 
+  // In the checkpoint that was visited last; null if the number is free.
+  const format::Inode* inode(InodeNumber number) const {
+    const std::optional<File>& file = files_.get(number);
+    return file ? &file->fields : nullptr;
+  }
+
   // Gives paths to findings about the checkpoint that was visited last.
   void add_paths();
 

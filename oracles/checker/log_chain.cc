@@ -39,7 +39,9 @@ ChainEnd follow(LogReader& logs, ChainEnd latest) {
       if (has_room) latest.stepped_over.push_back(last.end());
     }
     last = *next;
+    latest.tail.push_back(last);
     if (last.header.has(format::kLogHasSuperRoot)) {
+      latest.tail.clear();
       latest.log = last;
       ++latest.checkpoint;
     }

@@ -10,6 +10,7 @@ struct ChainEnd {
   Log log;  // the one with the latest super root
   CheckpointNumber checkpoint{};
   std::vector<BlockNumber> stepped_over;  // where the search gave up on a segment and went on
+  std::vector<Log> tail{};                // what follows it on an unclean volume
 
   BlockNumber super_root_block() const { return BlockNumber{raw(log.end()) - 1}; }
 };

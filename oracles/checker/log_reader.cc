@@ -74,15 +74,7 @@ bool LogReader::is_intact() {
 }
 
 Result<Summary> LogReader::summary() {
-  // A finfo, a binfo, and the most that both can skip at the end of a block.
-  constexpr uint64_t kMostBytesPerBlock = 64;
-  const format::LogHeader& header = log_.header;
-  const size_t blocks = TRY(format::summary_blocks(geometry(), header));
-  if (header.ss_sumbytes >
-      header.ss_bytes + kMostBytesPerBlock * (header.ss_nblocks - blocks + 1)) {
-    return damage(fmt::format("ss_sumbytes is {}, too much for {} blocks", header.ss_sumbytes.get(),
-                              header.ss_nblocks.get()));
-  }
+  const size_t blocks = TRY(format::summary_blocks(geometry(), log_.header));
   if (!known_) {
     const Block all = blocks == 1 ? first_ : disk_.read(log_.start, blocks);
     records_ = TRY(format::decode_summary(geometry(), all.bytes()));

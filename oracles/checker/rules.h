@@ -33,6 +33,7 @@ constexpr auto kRules = std::to_array<RuleInfo>({
     {"log-sequence", "log"},
     {"log-checkpoint", "log"},
     {"log-next", "log"},
+    {"log-data-only", "log"},
     {"summary-address", "log"},
     {"summary-owner", "log"},
     {"summary-checkpoint", "log"},

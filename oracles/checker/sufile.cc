@@ -75,6 +75,7 @@ class SufileCheck {
                     "segment {}, of {} blocks, has su_flags {:#x} and su_nblocks {}", segment,
                     end - start, flags, length);
     }
+    if ((flags & kSegmentError) != 0) table_.bad.push_back(segment);
     if (is_dirty && length != 0) {
       table_.written.push_back({segment, std::min(start + length, end), usage.su_lastmod});
     }

@@ -15,6 +15,7 @@ struct WrittenSegment {
 struct SegmentTable {
   std::vector<WrittenSegment> written;  // in ascending order
   uint64_t clean_count = 0;
+  std::vector<SegmentNumber> bad{};  // likewise
 };
 
 // Checks each entry, the header's counters, and the segments that the next log would use. Takes

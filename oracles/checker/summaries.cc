@@ -98,6 +98,11 @@ void Summaries::check_order(std::span<const Span> spans, const ChainEnd& latest)
                   "ss_cno is {}, but counting from the superblock makes it checkpoint {}",
                   *latest.log.checkpoint(), latest.checkpoint);
   }
+  if (std::max(raw(latest.checkpoint), raw(latest.log.header.ss_seq.get())) > format::kMaxCounter) {
+    findings_.add("log-sequence", {.block = latest.log.start},
+                  "ss_seq is {} at checkpoint {}; no volume counts so high",
+                  latest.log.header.ss_seq.get(), latest.checkpoint);
+  }
   // The spans are in order of address, so their indexes break ties as their addresses would.
   std::vector<std::pair<SequenceNumber, size_t>> order(spans.size());
   for (size_t i = 0; i < spans.size(); ++i) order[i] = {spans[i].first.header.ss_seq, i};

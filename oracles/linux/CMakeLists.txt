@@ -12,7 +12,7 @@ target_link_libraries(nilsim-guest-agent
 # What starts the agent under QEMU.
 add_executable(nilsim-guest-init agent/module_loader.cc agent/qemu_init.cc agent/system.cc)
 target_include_directories(nilsim-guest-init PRIVATE ${PROJECT_SOURCE_DIR})
-target_compile_options(nilsim-guest-init PRIVATE -fno-sanitize=all)
+target_compile_options(nilsim-guest-init PRIVATE -fno-sanitize=all ${NILSIM_NO_EDGES})
 target_link_options(nilsim-guest-init PRIVATE -static -s -fno-sanitize=all)
 
 nilsim_library(linux_oracle

@@ -4,6 +4,7 @@
 
 #include "engine/log/superblocks.h"
 #include "scenarios/engine_target.h"
+#include "scenarios/room.h"
 #include "simdisk/sim_disk.h"
 #include "workloads/workload_text.h"
 
@@ -65,6 +66,7 @@ Result<Application> apply_workload(const ImageLocation& location,
                                    const std::filesystem::path& workload_path, bool keeps_going) {
   const auto operations = workload::read_workload(workload_path);
   if (!operations) return fail(EINVAL, operations.error());
+  TRY(in_image(workload_path, scenario::check_size(*operations)));
   ImageDevice device = TRY(ImageDevice::open_volume(location, ImageDevice::Access::kReadWrite));
   const auto superblocks = TRY(in_image(location.path, engine::Superblocks::load(device)));
 

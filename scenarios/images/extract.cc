@@ -17,8 +17,14 @@ namespace {
 class Extractor {
  public:
   // `source` is the path in the image that `top` stands for, with no slash at its end.
-  Extractor(const Tree& tree, uint32_t block_size, HostDirectory top, std::string source)
-      : tree_(tree), block_size_(block_size), top_(std::move(top)), source_(std::move(source)) {}
+  Extractor(const Tree& tree, uint32_t block_size, HostDirectory top, std::string source,
+            std::function<bool()> is_interrupted)
+      : tree_(tree),
+        block_size_(block_size),
+        top_(std::move(top)),
+        source_(std::move(source)),
+        is_interrupted_(std::move(is_interrupted)),
+        budget_(tree) {}
 
   void add_contents(const FileStatus& directory, bool top_is_new) {
     visited_.insert(directory.inode);
@@ -29,7 +35,8 @@ class Extractor {
 
   Extraction finish() && {
     // NOLINTNEXTLINE(modernize-loop-convert): filling one adds more
-    for (size_t i = 0; i < directories_.size(); ++i) fill(Directory(directories_[i]));
+    for (size_t i = 0; i < directories_.size() && !result_.stopped; ++i)
+      fill(Directory(directories_[i]));
 
     // Last and deepest first: filling changes a directory's time, and its mode may bar the way.
     for (; !directories_.empty(); directories_.pop_back()) {
@@ -77,6 +84,13 @@ class Extractor {
     note(place, copy(parent, place, inode));
   }
 
+  bool must_stop() {
+    if (is_interrupted_ && is_interrupted_()) result_.stopped = "it was interrupted";
+    if (result_.bytes > tree_.volume_bytes())
+      result_.stopped = "files share blocks, and hold more data than the volume";
+    return result_.stopped.has_value();
+  }
+
   void fill(const Directory& directory) {
     const std::string path = directory.place.path();
     const Result<HostDirectory> host = top_.descend(path);
@@ -88,6 +102,9 @@ class Extractor {
         salvage_entries(tree_, directory.status, block_size_, losses_of(directory.place));
     std::set<std::string_view> names;
     for (const DirectoryEntry& entry : entries) {
+      if (const Result<> spent = budget_.spend(path + entry.name); !spent)
+        result_.stopped = spent.error().message;
+      if (must_stop()) return;
       if (names.insert(entry.name).second) {
         attempt(*host, {path, entry.name}, entry.inode);
       } else {
@@ -140,10 +157,17 @@ class Extractor {
     }
     if (!S_ISREG(status.mode)) return parent.make_node(place.name, status);
     const Descriptor file = TRY(parent.make_file(place.name));
-    const auto store = [&](uint64_t offset, Bytes bytes) {
+    const uint64_t bytes_before = result_.bytes;
+    const auto store = [&](uint64_t offset, Bytes bytes) -> Result<> {
+      if (must_stop()) return fail(EINTR, *result_.stopped);
       return write_at(file, offset, bytes).map([&] { result_.bytes += bytes.size(); });
     };
-    TRY(salvage_data(tree_, status, block_size_, store, losses_of(place)));
+    if (Result<> stored = salvage_data(tree_, status, block_size_, store, losses_of(place));
+        !stored) {
+      result_.bytes = bytes_before;
+      TRY(parent.remove_file(place.name));
+      return stored;
+    }
     return system_call(::ftruncate(file.get(), static_cast<off_t>(status.size)));
   }
 
@@ -159,6 +183,8 @@ class Extractor {
   uint32_t block_size_;
   HostDirectory top_;
   std::string source_;
+  std::function<bool()> is_interrupted_;
+  PathBudget budget_;
   std::vector<Directory> directories_;  // each after its parent
   std::set<InodeNumber> visited_;
   std::map<InodeNumber, Place> first_names_;  // of files that have several
@@ -168,7 +194,8 @@ class Extractor {
 }  // namespace
 
 Result<Extraction> extract(const Tree& tree, uint32_t block_size, const std::string& path,
-                           const std::filesystem::path& target) {
+                           const std::filesystem::path& target,
+                           const std::function<bool()>& is_interrupted) {
   const Result<FileStatus> top =
       tree.resolve(path, Symlinks::kFollowButLast).and_then([&](InodeNumber inode) {
         return tree.stat(inode);
@@ -187,7 +214,7 @@ Result<Extraction> extract(const Tree& tree, uint32_t block_size, const std::str
   source.erase(source.find_last_not_of('/') + 1);
   const std::string name = source.substr(source.rfind('/') + 1);
   if (is_plain_name(name)) source.resize(source.size() - name.size() - 1);
-  Extractor extractor(tree, block_size, std::move(*host), source);
+  Extractor extractor(tree, block_size, std::move(*host), source, is_interrupted);
   if (is_plain_name(name)) {
     extractor.add_entry(name, top->inode);
   } else {

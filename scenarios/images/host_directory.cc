@@ -47,6 +47,10 @@ Result<Descriptor> HostDirectory::make_file(const std::string& name) const {
       ::openat(descriptor_.get(), TRY(plain(name)), kFlags, S_IRUSR | S_IWUSR));
 }
 
+Result<> HostDirectory::remove_file(const std::string& name) const {
+  return system_call(::unlinkat(descriptor_.get(), TRY(plain(name)), 0));
+}
+
 Result<> HostDirectory::make_symlink(const std::string& name, const std::string& target) const {
   if (target.find('\0') != std::string::npos) return damage("the link's target has a zero byte");
   return system_call(::symlinkat(target.c_str(), descriptor_.get(), TRY(plain(name))));

@@ -20,6 +20,7 @@ class HostDirectory {
 
   Result<> make_directory(const std::string& name) const;
   Result<Descriptor> make_file(const std::string& name) const;
+  Result<> remove_file(const std::string& name) const;
   Result<> make_symlink(const std::string& name, const std::string& target) const;
   Result<> make_node(const std::string& name, const FileStatus& status) const;
   Result<> make_link(const std::string& name, const HostDirectory& from,

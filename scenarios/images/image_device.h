@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 
 #include "scenarios/images/descriptor.h"
@@ -14,7 +15,7 @@ struct ImageLocation {
 
 // The part of a file that one volume takes up. Nothing outside it can be read or written.
 // Errors from opening start with the path. A writer locks other writers out of the file.
-class ImageDevice final : public BlockDevice {
+class ImageDevice final : public simdisk::SparseDevice {
  public:
   using Access = simdisk::ImageFile::Access;
 
@@ -30,6 +31,9 @@ class ImageDevice final : public BlockDevice {
   Result<> write(uint64_t offset, std::span<const Block> blocks, Durability durability) override;
   Result<> flush() override { return file_.flush(); }
   Result<> discard(uint64_t offset, uint64_t length) override;
+  uint64_t next_data(uint64_t offset) const override {
+    return std::max(offset, std::min(file_.next_data(start_ + offset) - start_, length_));
+  }
 
  private:
   explicit ImageDevice(simdisk::ImageFile file)

@@ -3,6 +3,7 @@
 #include <sys/stat.h>
 
 #include <map>
+#include <set>
 
 #include <fmt/format.h>
 #include <openssl/evp.h>
@@ -31,6 +32,21 @@ Result<std::string> sha256(const Tree& tree, InodeNumber file) {
   return fmt::format("{:02x}", fmt::join(hash, ""));
 }
 
+Result<> check_total_size(const Tree& tree, uint64_t most_hole_bytes) {
+  uint64_t left = tree.volume_bytes() + std::min<uint64_t>(most_hole_bytes, INT64_MAX);
+  std::set<InodeNumber> linked;
+  return walk(tree, Tree::root(), ".", [&](const std::string&, const FileStatus& file) -> Result<> {
+    if (!S_ISREG(file.mode) || (file.links > 1 && !linked.insert(file.inode).second)) return {};
+    if (file.size > left) {
+      return fail(EFBIG, fmt::format("with its {} bytes, there are more than {} bytes of holes to "
+                                     "hash; --max-holes allows more",
+                                     file.size, most_hole_bytes));
+    }
+    left -= file.size;
+    return {};
+  });
+}
+
 Result<std::string> keywords(const Tree& tree, const FileStatus& file) {
   std::string text = fmt::format("type={} mode={:04o} uid={} gid={} nlink={} time={}.{:09}",
                                  model::type_name(file.mode), file.mode & 07777, file.uid, file.gid,
@@ -47,13 +63,18 @@ Result<std::string> keywords(const Tree& tree, const FileStatus& file) {
 
 }  // namespace
 
-Result<std::string> manifest(const Tree& tree) {
+Result<std::string> manifest(const Tree& tree, uint64_t most_hole_bytes) {
+  TRY(check_total_size(tree, most_hole_bytes));
   std::multimap<std::string, std::string> lines;
-  TRY(walk(tree, Tree::root(), ".",
-           [&](const std::string& path, const FileStatus& file) -> Result<> {
-             lines.emplace(path, TRY(keywords(tree, file)));
-             return {};
-           }));
+  std::map<InodeNumber, std::string> linked;
+  TRY(walk(
+      tree, Tree::root(), ".", [&](const std::string& path, const FileStatus& file) -> Result<> {
+        const auto known = linked.find(file.inode);
+        const std::string line = known != linked.end() ? known->second : TRY(keywords(tree, file));
+        if (file.links > 1) linked.emplace(file.inode, line);
+        lines.emplace(path, line);
+        return {};
+      }));
   std::string text = "#mtree\n";
   for (const auto& [path, line] : lines) text += fmt::format("{} {}\n", escape(path), line);
   return text;

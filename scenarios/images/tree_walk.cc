@@ -18,14 +18,29 @@ constexpr size_t kPieceBytes = 32768;
 }  // namespace
 
 Failure at_path(std::string_view path, Error error) {
-  error.message = fmt::format("{}: {}", workload::escape(path), error.describe());
+  constexpr size_t kShownBytes = 4096;
+  error.message = fmt::format("{}{}: {}", workload::escape(path.substr(0, kShownBytes)),
+                              path.size() > kShownBytes ? "..." : "", error.describe());
   return Failure(std::move(error));
+}
+
+PathBudget::PathBudget(const Tree& tree)
+    : limit_bytes_(std::min((uint64_t{128} << 20U) + 4 * tree.volume_bytes(), uint64_t{4} << 30U)) {
+}
+
+Result<> PathBudget::spend(std::string_view path) {
+  constexpr uint64_t kBytesForEach = 64;
+  spent_bytes_ += path.size() + kBytesForEach;
+  if (spent_bytes_ <= limit_bytes_) return {};
+  return fail(
+      EFBIG, fmt::format("the paths of this tree add up to more than {} MiB", limit_bytes_ >> 20U));
 }
 
 Result<> walk(const Tree& tree, InodeNumber top, const std::string& top_path,
               const VisitFile& visit) {
   std::vector<std::pair<std::string, InodeNumber>> pending{{top_path, top}};
   boost::unordered_flat_set<InodeNumber> directories;
+  PathBudget budget(tree);
   const auto take = [&](const std::string& path, InodeNumber inode) -> Result<> {
     const FileStatus status = TRY(tree.stat(inode));
     if (status.links == 0) return damage(fmt::format("inode {} is deleted", inode));
@@ -36,7 +51,8 @@ Result<> walk(const Tree& tree, InodeNumber top, const std::string& top_path,
     if (!S_ISDIR(status.mode)) return {};
     const std::vector<DirectoryEntry> entries = TRY(tree.readdir(inode));
     for (const DirectoryEntry& entry : entries) {
-      pending.emplace_back(model::join_path(path, entry.name), entry.inode);
+      TRY(budget.spend(
+          pending.emplace_back(model::join_path(path, entry.name), entry.inode).first));
     }
     return {};
   };

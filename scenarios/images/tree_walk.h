@@ -7,6 +7,17 @@
 
 namespace nilsim::images {
 
+// Bounds the memory that a walk's paths take. A few blocks can hold very many long ones.
+class PathBudget {
+ public:
+  explicit PathBudget(const Tree& tree);
+  Result<> spend(std::string_view path);
+
+ private:
+  uint64_t limit_bytes_;
+  uint64_t spent_bytes_ = 0;
+};
+
 using VisitFile = std::function<Result<>(const std::string& path, const FileStatus& status)>;
 
 // `top`, whose path is `top_path`, and all below it; each directory before what it holds.

@@ -24,7 +24,9 @@ Outcomes run_trials(const Plan& plan, const CompareOptions& options) {
   std::mutex mutex;
   uint64_t done = 0;
   const auto work = [&] {
-    for (size_t index = next++; index < outcomes.size(); index = next++) {
+    while (!options.is_interrupted || !options.is_interrupted()) {
+      const size_t index = next++;
+      if (index >= outcomes.size()) return;
       const PlannedRow& row = plan.rows[index / options.seeds];
       TrialSetup setup = row.setup;
       setup.seed = options.first_seed + index % options.seeds;
@@ -43,6 +45,7 @@ Outcomes run_trials(const Plan& plan, const CompareOptions& options) {
       helpers.emplace_back(work);
     work();
   }
+  outcomes.resize(std::min(next.load(), outcomes.size()));
   return outcomes;
 }
 
@@ -77,7 +80,12 @@ Result<Comparison> compare(const CompareOptions& options) {
   const scenario::Stopwatch stopwatch;
   Plan plan = TRY(make_plan(options));
   const Outcomes outcomes = run_trials(plan, options);
-  for (size_t i = 0; i < plan.rows.size(); ++i)
+  const size_t rows = outcomes.size() / options.seeds;
+  if (rows < plan.rows.size()) {
+    plan.comparison.notes.push_back(
+        fmt::format("interrupted: these are {} of the {} rows", rows, plan.rows.size()));
+  }
+  for (size_t i = 0; i < rows; ++i)
     TRY(add_row(plan.rows[i], std::span(outcomes).subspan(i * options.seeds, options.seeds),
                 plan.comparison));
   plan.comparison.seconds = stopwatch.seconds();

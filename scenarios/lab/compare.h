@@ -56,6 +56,9 @@ struct CompareOptions {
 
   // Called by one thread at a time.
   std::function<void(uint64_t done, uint64_t total)> on_progress{};
+
+  // Asked before each trial, by any thread. The result then has the rows that were complete.
+  std::function<bool()> is_interrupted{};
 };
 
 // Fails for bad input, or if the engine does. A volume that runs out of space gives a row with no
