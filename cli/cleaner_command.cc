@@ -74,7 +74,7 @@ Result<std::optional<lab::SnapshotSchedule>> parse_schedule(const std::string& w
       number(1, 1'000'000)(colon == std::string::npos ? "" : word.substr(colon + 1));
   if (every && kept) return lab::SnapshotSchedule{*every, *kept};
   return fail(EINVAL, fmt::format("'{}' is no schedule; 2h:3 makes a snapshot every two hours and "
-                                  "keeps three",
+                                  "keeps three (the units are s, m and h)",
                                   word));
 }
 

@@ -137,9 +137,16 @@ def test_a_name_stays_text_in_every_format(nilsim, tmp_path):
     (["--utilization", "nan"], "not a share"), (["--snapshots", "2h"], "no schedule"),
     (["--segment-blocks", 100], "power of two"), (["--segments", 10**9], "at most 256 GiB"),
     (["--model", "ideal", "--protection", "1h"], "no protection period"),
+    (["--snapshots", "10m:6"], "only between bursts"),
     (["--measure", 0], "must be measured"), (["--warm-up", "1e30"], "at most 16 TiB"),
 ])
 def test_bad_options_name_the_cause(nilsim, arguments, cause):
     result = nilsim("cleaner", "compare", *arguments)
     assert (result.returncode, result.stdout) == (2, "")
     assert cause in result.stderr
+
+
+def test_a_schedule_that_outlasts_the_warm_up_is_noted(nilsim):
+    result = nilsim("cleaner", "compare", "--model", "ideal", "--policy", "greedy", "--seeds", 1,
+                    "--utilization", 0.5, "--snapshots", "1000h:2", "--segment-blocks", 16)
+    assert "before all 2 snapshots are made" in result.stdout

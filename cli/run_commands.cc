@@ -44,6 +44,9 @@ Result<Exit> run(RunArguments& arguments) {
         EINVAL,
         "--image brings its own geometry; leave out --size, --block-size and --segment-blocks");
   }
+  if (options.target == scenario::Target::kLinux && options.protocol == kSafeProtocol &&
+      !arguments.presentation.invocation.value_of("--protocol").empty())
+    return fail(EINVAL, "Linux has its own protocol; --protocol safe is for the engine");
   const bool is_single = arguments.seed || options.exhaustive || !options.workloads.empty();
   options.first_seed = arguments.seed.value_or(1);
   const uint64_t default_seeds = is_single ? 1 : kDefaultSeeds;

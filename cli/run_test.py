@@ -33,6 +33,12 @@ def test_a_finding_prints_a_command_that_reproduces_it(nilsim, tmp_path):
     assert again.returncode == 1 and "durability" in again.stdout
 
 
+def test_a_replay_prints_the_options_that_it_needs(nilsim, tmp_path):
+    (tmp_path / "sound.case").write_text("nilsim-case 1\ncreate /a\nfsync /a\n")
+    result = nilsim("replay", "sound.case", "--bug=fsync-without-flush", cwd=tmp_path)
+    assert "replay sound.case --bug fsync-without-flush\n" in result.stdout
+
+
 def test_keep_going_reports_each_seed_that_fails(nilsim, tmp_path):
     found = report(nilsim("run", "--bug", "fsync-without-flush", "--seeds", 8, "--keep-going",
                           "--out", tmp_path, "--json"), 1)
@@ -101,6 +107,7 @@ def test_ctrl_c_prints_the_summary_so_far():
 
 
 @pytest.mark.parametrize("arguments, cause", [
+    ("run --target linux --protocol safe", "its own protocol"),
     ("run --seeds 0", "at least 1"),
     ("run --seed -1", "whole number"),
     ("run --time soon", "not a time"),

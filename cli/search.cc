@@ -39,6 +39,19 @@ void save_page(scenario::Finding& finding, const std::string& program) {
   }
 }
 
+// A case never names its kernel, and one that was replayed is not changed by the options.
+std::vector<std::string> replay_options(const report::Invocation& invocation) {
+  std::vector<std::string> names{"--kernel"};
+  if (invocation.search == report::Invocation::Search::kReplay)
+    names.insert(names.end(), {"--bug", "--protocol", "--target", "--image"});
+  std::vector<std::string> words;
+  for (const std::string& name : names) {
+    const std::string given = invocation.value_of(name);
+    if (!given.empty()) words.insert(words.end(), {name, given});
+  }
+  return words;
+}
+
 // A replay must not replace the reports of the search that it came from.
 bool leaves_reports(const CampaignResult& result, const Presentation& presentation) {
   return presentation.invocation.search != report::Invocation::Search::kReplay &&
@@ -83,8 +96,10 @@ Option out_option(Presentation& presentation) {
 }
 
 Result<Exit> show(CampaignResult result, const Presentation& presentation) {
-  for (scenario::Finding& finding : result.findings)
+  for (scenario::Finding& finding : result.findings) {
+    finding.replay_options = replay_options(presentation.invocation);
     save_page(finding, presentation.invocation.program());
+  }
   const Result<> saved =
       leaves_reports(result, presentation) ? save_reports(result, presentation) : Result<>();
   if (!saved) result.notes.push_back("the reports are not saved: " + saved.error().describe());

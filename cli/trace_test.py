@@ -1,5 +1,6 @@
 """nilsim trace show and trace check, and the replay of their cases."""
 import json
+import lzma
 import os
 import pathlib
 import shutil
@@ -79,6 +80,8 @@ def test_bad_options_and_cases_are_refused(nilsim, check, recording, tmp_path):
         assert "only the faults crash, reorder and tear" in refusal(check("--faults", faults))
     assert "needs --check-command" in refusal(check("--check-timeout", "1s"))
     assert "missing" in refusal(check("--known", "missing"))
+    (tmp_path / "base.xz").write_bytes(lzma.compress(recording[0].read_bytes()))
+    assert "unpack it" in refusal(nilsim("trace", "check", tmp_path / "base.xz", recording[1]))
 
     case = tmp_path / report(check("--json"), 1)["violations"][0]["case"]
     head = case.read_text().partition("\ncrash ")[0]
@@ -117,7 +120,7 @@ def test_a_mark_reaches_the_check_as_it_is(nilsim, check, tmp_path):
     replayed = nilsim("replay", tmp_path / finding["case"], cwd="/")
     assert replayed.returncode == 1 and "\x1b" not in replayed.stdout
     assert (tmp_path / "mark").read_bytes() == ODD_MARK
-    assert "$NILSIM_HOST_DIR" in check("--check-command", "./check.sh").stdout
+    assert "$NILSIM_HOST_DIR" in refusal(check("--check-command", "./check.sh"))
 
 
 def test_ctrl_c_ends_a_running_check_and_leaves_no_tree(check, tmp_path):

@@ -34,7 +34,7 @@ JunitCase case_of_search(const scenario::CampaignResult& result, const std::stri
                    .name = "no new findings",
                    .details = text(result, invocation.program()),
                    .seconds = result.seconds};
-  if (invocation.was_interrupted || result.totals.runs == 0) {
+  if (invocation.was_interrupted || result.totals.operations == 0) {
     tested.outcome = JunitCase::Outcome::kSkipped;
     tested.message = invocation.was_interrupted ? "interrupted" : "nothing was run";
   }

@@ -15,6 +15,15 @@ struct Invocation {
 
   const std::string& program() const { return words.front(); }
 
+  // Empty if the option was not given.
+  std::string value_of(const std::string& option) const {
+    for (size_t at = 1; at < words.size(); ++at) {
+      if (words[at] == option && at + 1 < words.size()) return words[at + 1];
+      if (words[at].starts_with(option + "=")) return words[at].substr(option.size() + 1);
+    }
+    return {};
+  }
+
   std::string name() const {
     if (search == Search::kTraceCheck) return "trace check";
     return search == Search::kRun ? "run" : "replay";

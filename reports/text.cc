@@ -131,8 +131,11 @@ std::string text(const Finding& finding, std::string_view program) {
 }
 
 std::string replay_command(const Finding& finding, std::string_view program) {
-  return fmt::format("{} replay {}{}", shell_word(program),
-                     finding.case_path.starts_with('-') ? "./" : "", shell_word(finding.case_path));
+  std::string command =
+      fmt::format("{} replay {}{}", shell_word(program),
+                  finding.case_path.starts_with('-') ? "./" : "", shell_word(finding.case_path));
+  for (const std::string& word : finding.replay_options) command += " " + shell_word(word);
+  return command;
 }
 
 std::string text(const scenario::CampaignResult& result, std::string_view program) {

@@ -119,6 +119,9 @@ struct Finding {
   std::shared_ptr<const Story> story{};
   std::string page_path{};  // set by the command, which writes the page
 
+  // What `replay` needs besides the case. Set by the command too.
+  std::vector<std::string> replay_options{};
+
   // Nothing if the driver was not asked.
   std::optional<bool> is_confirmed() const {
     if (!confirmation || confirmation->status == Confirmation::Status::kNotTried) return {};

@@ -97,6 +97,12 @@ constexpr auto kDamages = std::to_array<Damage>({
     {"log-checkpoint", [](Image& i) { i.log(1).ss_cno = cno(1); }},
     {"log-checkpoint", [](Image& i) { i.log(2).ss_cno = cno(3); }},
     {"log-checkpoint", [](Image& i) { i.superblock().s_last_cno = cno(8); }},
+    {"log-data-only",
+     [](Image& image) {
+       point_cursor_at_mkfs(image, 0);
+       image.log(1).ss_flags = kLogBegins | kLogEnds | kLogDataOnly;
+       image.log(2).ss_magic = 0;
+     }},
     {"log-next", [](Image& i) { i.log(1).ss_next = BlockNumber{64}; }},
     {"log-next", [](Image& i) { i.last_log().ss_next = BlockNumber{UINT64_MAX}; }},
     {"summary-address", [](Image& i) { summary_word(i, kVirtualBlock) += 1; }},

@@ -45,6 +45,8 @@ Result<> check_numbers(const CompareOptions& options) {
   TRY(require(
       !options.snapshots || (options.snapshots->every_seconds > 0 && options.snapshots->kept > 0),
       "a snapshot schedule has an interval, and keeps at least one"));
+  TRY(require(!options.snapshots || options.snapshots->every_seconds >= options.rest_seconds,
+              "a snapshot is made only between bursts, so not more often than --rest"));
   const double protection = options.protection_seconds.value_or(0);
   TRY(require(protection >= 0 && protection <= UINT32_MAX,
               "the protection period is out of range"));
@@ -79,12 +81,26 @@ class Planner {
       if (!workload.script && !options_.snapshots) add_theory(workload, utilizations);
     }
     describe();
+    note_slow_schedule();
     return std::move(plan_);
   }
 
  private:
   bool is_ideal() const { return options_.model == ModelKind::kIdeal; }
   void note(std::string text) { plan_.comparison.notes.push_back(std::move(text)); }
+
+  void note_slow_schedule() {
+    const double warm_up_seconds =
+        warm_up_of(options_) / options_.burst_share * options_.rest_seconds;
+    const auto& schedule = options_.snapshots;
+    if (!schedule ||
+        schedule->every_seconds * static_cast<double>(schedule->kept) <= warm_up_seconds)
+      return;
+    note(
+        fmt::format("the warm-up lasts {:g} hours, which ends before all {} snapshots are made; "
+                    "try a longer --warm-up",
+                    warm_up_seconds / 3600, schedule->kept));
+  }
 
   Result<> read_config() {
     conf_.daemon.defers = !is_ideal();
@@ -102,7 +118,7 @@ class Planner {
       return Source{std::string(*known), static_cast<Pattern>(known - kPatternNames.begin())};
     std::error_code ignored;
     if (!std::filesystem::exists(name, ignored)) {
-      return fail(EINVAL, fmt::format("{}, and no file has that name (the workloads are {})",
+      return fail(EINVAL, fmt::format("{} (no file has that name, and the workloads are {})",
                                       workload::unknown_word("workload", name, kPatternNames),
                                       fmt::join(kPatternNames, ", ")));
     }

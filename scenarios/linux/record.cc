@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include <csignal>
 #include <ctime>
 #include <fstream>
 
@@ -104,6 +105,12 @@ Result<> copy_keeping_holes(const fs::path& from, const fs::path& to) {
 
 // Neither file of an earlier recording goes until both new ones are whole.
 Result<> save_recording(const fs::path& base, const fs::path& log, const Recording& recording) {
+  // Ctrl-C waits, so as to leave no half of one.
+  sigset_t interrupt;
+  sigset_t before;
+  ::sigemptyset(&interrupt);
+  ::sigaddset(&interrupt, SIGINT);
+  ::pthread_sigmask(SIG_BLOCK, &interrupt, &before);
   const std::string suffix = fmt::format(".{}.part", ::getpid());
   Result<> saved = copy_keeping_holes(base, recording.base + suffix).and_then([&] {
     return copy_keeping_holes(log, recording.log + suffix);
@@ -113,6 +120,7 @@ Result<> save_recording(const fs::path& base, const fs::path& log, const Recordi
       saved = file_failure("write", path, errno);
     ::unlink((path + suffix).c_str());
   }
+  ::pthread_sigmask(SIG_SETMASK, &before, nullptr);
   return saved;
 }
 

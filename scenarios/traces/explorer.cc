@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <fmt/core.h>
+
 #include "scenarios/fault_counts.h"
 #include "scenarios/traces/blame.h"
 
@@ -125,6 +127,13 @@ Result<> Explorer::check_tree(IntervalJudge& judge, const Sighting& sighting) {
   if (!ran) return ran.error().code == ECANCELED || !sighting.is_sound ? Result<>() : ran;
   ++checked_trees_;
   if (!violation) return {};
+  // No crash has had a part in the first tree.
+  if (checked_trees_ == 1 &&
+      (violation->detail == "status-126" || violation->detail == "status-127")) {
+    return fail(EINVAL, fmt::format("the shell cannot run the check command ({}); it runs in the "
+                                    "recovered tree, and your files are in $NILSIM_HOST_DIR",
+                                    violation->found.back()));
+  }
 
   const Interval& interval = recording_.interval();
   const CrashPlan least =

@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include "scenarios/images/signatures.h"
+
 namespace nilsim::traces {
 namespace {
 
@@ -23,6 +25,11 @@ Result<std::unique_ptr<Recording>> Recording::open(const RecordingFiles& files) 
   if (simdisk::WriteLog::open(files.base)) {
     return fail(EINVAL, fmt::format("{} is a dm-log-writes log; the base image comes first",
                                     files.base.string()));
+  }
+  if (const auto contents = images::recognise(base);
+      contents && contents->kind == images::Contents::Kind::kCompressed) {
+    return fail(EINVAL, fmt::format("{} is compressed with {}; unpack it first",
+                                    files.base.string(), contents->name));
   }
   simdisk::WriteLog log = TRY(simdisk::WriteLog::open(files.log));
   std::unique_ptr<Recording> recording(new Recording(std::move(base), std::move(log)));

@@ -37,7 +37,7 @@ void LoopDevice::ignore_flushes() const {
 Mount::Mount(const std::string& device, const std::string& options, unsigned long flags)
     : place_("/run/mount-XXXXXX") {
   if (!::mkdtemp(place_.data())) throw_errno("make a mount point");
-  const std::string action = "mount " + options;
+  const std::string action = options.empty() ? "mount" : "mount " + options;
   if (::mount(device.c_str(), place_.c_str(), "nilfs2", flags | kAlways, options.c_str()) != 0) {
     const int code = errno;
     ::rmdir(place_.c_str());
