@@ -17,7 +17,9 @@ bool knows_format = true;
 std::optional<std::string> mutated_image(std::string_view input, unsigned seed) {
   workload::Random random(seed, workload::Stream::kFaults);
   if (random.one_in(chosen_target->aim == Part::kSuperblock ? 3 : 16)) return std::nullopt;
-  SparseImage image = unpack(input);
+  // Damage piles up in a corpus, but the strongest properties are about images that are sound.
+  static const Inputs seeds = chosen_target->seeds();
+  SparseImage image = unpack(random.one_in(4) ? random.pick(seeds) : input);
   if (!mutate(image, random, chosen_target->aim)) return std::nullopt;
   return must(pack(image));
 }

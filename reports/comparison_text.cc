@@ -68,8 +68,8 @@ std::string figures_line(const ComparisonRow& row) {
 }
 
 std::string ranked_text(const Comparison& comparison, std::vector<ComparisonRow> rows) {
-  std::ranges::stable_sort(rows, {}, [](const ComparisonRow& row) {
-    return std::pair(row.failure.has_value(), row.write_amplification.mean);
+  std::ranges::sort(rows, {}, [](const ComparisonRow& row) {
+    return std::tuple(row.failure.has_value(), row.write_amplification.mean, row.policy);
   });
   size_t width = std::string_view("policy").size();
   for (const ComparisonRow& row : comparison.rows) width = std::max(width, row.policy.size());

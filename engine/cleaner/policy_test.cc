@@ -69,6 +69,7 @@ BOOST_AUTO_TEST_CASE(AllRankEveryCandidateAndTakeTheEmptiestInAnEmergency) {
 
 BOOST_AUTO_TEST_CASE(WantingFewerDoesNotChangeTheFirst) {
   std::vector<SegmentContents> segments;
+  segments.reserve(50);
   for (uint64_t i = 0; i < 50; ++i) segments.push_back({100 - i * i % 97, 0, 0, i * 7 % 23});
   CleanerRequest request = request_for(segments);
   for (const CleanerKindInfo& each : kCleanerKinds) {

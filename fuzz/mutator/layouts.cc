@@ -13,9 +13,10 @@ namespace {
 using namespace format;
 using enum Meaning;
 
-// NOLINTNEXTLINE(bugprone-macro-parentheses): `member` is a path of names
+// NOLINTBEGIN(bugprone-macro-parentheses): `member` is a path of names
 #define FIELD(Type, member, meaning) \
   Field { #member, offsetof(Type, member), sizeof(Type{}.member), meaning }
+// NOLINTEND(bugprone-macro-parentheses)
 
 constexpr std::array kSuperblockFields{
     FIELD(Superblock, s_rev_level, kCount),

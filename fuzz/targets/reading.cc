@@ -59,7 +59,8 @@ Result<> read_tree(const Tree& tree) {
   return images::walk(tree, Tree::root(), "/",
                       [&](const std::string& path, const FileStatus& file) -> Result<> {
                         // A lookup reads every directory on its path, so only some names get one.
-                        if (++names < 8 || names % 16 == 0) std::ignore = tree.resolve(path);
+                        ++names;
+                        if (names < 8 || names % 16 == 0) std::ignore = tree.resolve(path);
                         if (S_ISDIR(file.mode)) return read_directory_in_parts(tree, file.inode);
                         if (S_ISREG(file.mode)) return read_regular_file(tree, file);
                         if (!S_ISLNK(file.mode)) return {};

@@ -36,7 +36,8 @@ void read_in_every_form(std::string_view text, Describe describe) {
   }
   for (const std::string& other : {windows, wide}) {
     if (const std::string answer = described(other, describe); answer != plain)
-      broken("the encoding and the line ends make no difference", plain + "\nagainst\n" + answer);
+      broken("the encoding and the line ends make no difference",
+             fmt::format("{}\nagainst\n{}", plain, answer));
   }
 }
 

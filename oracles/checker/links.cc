@@ -77,7 +77,7 @@ void Links::check_node(const Node& node, const Site& site) {
 void Links::check_directory(const Node& node, const Site& site) {
   const bool is_root = site.inode == format::kRootInode;
   const InodeNumber namer = is_root ? format::kRootInode : InodeNumber{node.sum_of_namers};
-  if (node.names != (is_root ? 0 : 1)) {
+  if (node.names != (is_root ? 0U : 1U)) {
     findings_.add("directory-parent", site, "the directory has {} names", node.names);
   } else if (node.parent != namer && raw(node.parent) != 0) {
     findings_.add("directory-parent", site, "'..' leads to inode {}, but the parent is inode {}",

@@ -20,8 +20,8 @@ constexpr uint64_t kMostSegmentsInCall = 32;
 // A number that is not negative, and what follows it.
 std::optional<std::pair<double, std::string>> split_number(std::string_view word) {
   double value = 0;
-  const char* const last = word.data() + word.size();
-  const auto [end, error] = std::from_chars(word.data(), last, value, std::chars_format::fixed);
+  const char* const last = word.end();
+  const auto [end, error] = std::from_chars(word.begin(), last, value, std::chars_format::fixed);
   if (error != std::errc() || !std::isfinite(value) || value < 0) return std::nullopt;
   return std::pair(value, workload::lower_case({end, last}));
 }

@@ -64,20 +64,25 @@ class Rehearsal {
       case Kind::kSync:
       case Kind::kFsync:
       case Kind::kCheckpoint:
-        return list_.add({Step::Kind::kSync});
+        list_.add({Step::Kind::kSync});
+        break;
       case Kind::kSnapshot:
-        return list_.add({Step::Kind::kSnapshot, list_.number_of(operation.label)});
+        list_.add({Step::Kind::kSnapshot, list_.number_of(operation.label)});
+        break;
       case Kind::kUnpin:
-        return list_.add({Step::Kind::kUnpin, list_.number_of(operation.label)});
+        list_.add({Step::Kind::kUnpin, list_.number_of(operation.label)});
+        break;
       case Kind::kRead:
       case Kind::kReaddir:
       case Kind::kFiemap:
       case Kind::kStat:
-        return;
+        break;
       default:
-        if (is_on_files(operation.kind) || operation.kind == Kind::kFdatasync)
-          return run_on_files(operation);
-        list_.leave_out(std::string(name_of(operation.kind)));
+        if (is_on_files(operation.kind) || operation.kind == Kind::kFdatasync) {
+          run_on_files(operation);
+        } else {
+          list_.leave_out(std::string(name_of(operation.kind)));
+        }
     }
   }
 
@@ -90,17 +95,20 @@ class Rehearsal {
     const Result<InodeNumber> inode = target_.file(is_on_handle ? "@" + operation.label : path);
     Operation without_data = operation;
     if (kind == Kind::kWrite) without_data.length = 0;
-    if (!target_.apply(without_data)) return list_.leave_out("that fail");
-
-    if (kind == Kind::kWrite)
-      return list_.add_write(file(*inode), operation.offset, operation.length);
-    if (kind == Kind::kTruncate)
-      return list_.add({Step::Kind::kCut, file(*inode), divide_up(operation.length, kBlockSize)});
-    if (kind == Kind::kFdatasync) return list_.add({Step::Kind::kDataSync, file(*inode)});
-    if (kind >= Kind::kChmod) return list_.leave_out(std::string(name_of(kind)));
-    if (!inode || target_.volume().tree().stat(*inode)) return;
-    list_.add({Step::Kind::kRemove, file(*inode)});
-    files_.erase(*inode);
+    if (!target_.apply(without_data)) {
+      list_.leave_out("that fail");
+    } else if (kind == Kind::kWrite) {
+      list_.add_write(file(*inode), operation.offset, operation.length);
+    } else if (kind == Kind::kTruncate) {
+      list_.add({Step::Kind::kCut, file(*inode), divide_up(operation.length, kBlockSize)});
+    } else if (kind == Kind::kFdatasync) {
+      list_.add({Step::Kind::kDataSync, file(*inode)});
+    } else if (kind >= Kind::kChmod) {
+      list_.leave_out(std::string(name_of(kind)));
+    } else if (inode && !target_.volume().tree().stat(*inode)) {
+      list_.add({Step::Kind::kRemove, file(*inode)});
+      files_.erase(*inode);
+    }
   }
 
   // Unlike an inode's number, it is never used again.

@@ -127,7 +127,10 @@ class IdealModel final : public Model {
   void release(uint32_t number) {
     const uint32_t slot = slots_[number];
     if (slot == kNowhere) return;
-    if (times_.empty() || birth_of(versions_[slot]) > times_.back()) return vacate(number);
+    if (times_.empty() || birth_of(versions_[slot]) > times_.back()) {
+      vacate(number);
+      return;
+    }
     if (spare_numbers_.empty()) {
       spare_numbers_.push_back(slots_.size());
       slots_.emplace_back();

@@ -62,6 +62,7 @@ class Planner {
   Result<Plan> plan() {
     TRY(read_config());
     std::vector<CleanerChoice> all;
+    all.reserve(kCleanerKinds.size());
     for (const CleanerKindInfo& each : kCleanerKinds) all.push_back({each.kind});
     std::vector<CleanerChoice> policies = each_once(options_.policies, all);
     for (CleanerChoice& each : policies) {

@@ -109,6 +109,7 @@ class SmallFiles final : public EqualFiles {
 
   std::vector<Step> first_writes() override {
     std::vector<Step> steps;
+    steps.reserve(block_count() / kMostBlocks);
     for (uint32_t file = 0; file < block_count() / kMostBlocks; ++file)
       steps.push_back(write(file));
     return steps;

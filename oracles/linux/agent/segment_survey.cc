@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "engine/format/log.h"
 #include "engine/format/metadata.h"
@@ -57,7 +58,7 @@ SegmentSurveyor::SegmentSurveyor(const std::string& device, const Mount& mount,
   const int64_t since = GuestClock::now().seconds -
                         static_cast<int64_t>(std::min<uint64_t>(protection_seconds, UINT32_MAX));
   for (const nilfs_cpinfo& checkpoint : mount.checkpoints()) {
-    if (static_cast<int64_t>(checkpoint.ci_create) >= since)
+    if (std::cmp_greater_equal(checkpoint.ci_create, since))
       protected_from_ = std::min<uint64_t>(protected_from_, checkpoint.ci_cno);
   }
 }
