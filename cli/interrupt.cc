@@ -1,5 +1,7 @@
 #include "cli/interrupt.h"
 
+#include <unistd.h>
+
 #include <atomic>
 #include <csignal>
 
@@ -11,6 +13,9 @@ std::atomic<bool> has_signal_come = false;
 void on_interrupt(int signal) {
   has_signal_come = true;
   std::signal(signal, SIG_DFL);
+  constexpr std::string_view kHeard = "\nstopping; Ctrl-C again quits at once\n";
+  if (::isatty(STDERR_FILENO) == 1)
+    std::ignore = ::write(STDERR_FILENO, kHeard.data(), kHeard.size());
 }
 
 }  // namespace

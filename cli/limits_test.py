@@ -5,8 +5,10 @@ import pathlib
 import re
 import resource
 import signal
+import struct
 import subprocess
 import time
+import zlib
 
 import pytest
 
@@ -58,6 +60,62 @@ def test_a_tree_with_too_many_long_paths_is_refused(image):
     assert "paths of this tree add up" in image.run("ls", "-R", status=2).stderr
 
 
+def test_a_directory_that_repeats_a_block_is_damage(image, tmp_path):
+    image.apply("mkdir /d;" + "".join(f"create /d/{'n' * 250}{i};" for i in range(240)))
+    image.patch(image.block_of("/d", 75), image.read(image.block_of("/d", 70), image.BLOCK))
+    assert "same name as an earlier block" in image.run("ls", "/d", status=1).stderr
+    assert image.json("extract", tmp_path / "out", status=1)["files"] == 237
+
+
+def test_extract_stops_at_a_depth(image, tmp_path):
+    image.apply("mkdir /a;" + "mkdir /b; rename /a /b/a; rename /b /a;" * 2050)
+    try:
+        lost, = image.json("extract", tmp_path / "out", status=1)["lost"]
+    finally:
+        # It is too deep for Python to remove.
+        subprocess.run(["rm", "-rf", tmp_path / "out"], check=True)
+    assert "2048 levels" in lost["reason"]
+
+
+def test_a_terabyte_of_logs_in_holes_opens(blank):
+    segment = 1 << 18
+    blank.run("mkfs", "--size", "1T", "-B", segment)
+    superblock = blank.read(1024, 1024)
+    seed, = struct.unpack_from("<I", superblock, 12)
+    first, = struct.unpack_from("<I", blank.read(4096, 64), 40)
+    for sequence in range(1000):
+        start, end = max(1 + first, sequence * segment), (sequence + 1) * segment
+        # The last one claims to be a data-only sync, which shows that recovery got there.
+        flags = 0x0B if sequence == 999 else 0
+        log = struct.pack("<IIHHQQQIII", 0, 0x1EAFFA11, 64, flags, sequence, 1, end, end - start,
+                          0, 64)
+        # A CRC that has taken in its own value is 0, and zeros leave it so.
+        own_sum = zlib.crc32(log, seed ^ 0xFFFFFFFF) ^ 0xFFFFFFFF
+        blank.patch(start * 4096 + 4, log + struct.pack("<I", own_sum))
+    blank.set_superblocks(superblock, state=0)
+    assert f"log at block {start}" in blank.run("info", status=1).stdout
+    assert "[log-summary]" in blank.run("check", status=1).stdout
+
+
+@pytest.mark.skipif(os.environ.get("NILSIM_SLOWDOWN", "1") != "1", reason="for sanitizers")
+def test_a_lack_of_memory_is_named_and_changes_nothing(blank):
+    blank.run("mkfs", "--size", "2G")
+    result = blank.run("apply", blank.workload("create /a;" + "write /a 0 256M;" * 4), status=2,
+                       preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (1 << 29,) * 2))
+    assert "not enough memory" in result.stderr and blank.json("ls")["files"] == []
+
+
+@pytest.mark.parametrize("text, command, cause", [
+    ("nilsim-case 1\nset block-size 3000\nset size 8M\n", ["replay"], "input:2: the block size"),
+    ("fio version 2 iolog\nf write 9223372036854770000 4096\n",
+     ["cleaner", "compare", "--workload"], "input:2: the range ends"),
+    ("\ufeffsync\n\ufeffsink\n", ["run", "--workload"], "input:2: unknown operation 'sink'")])
+def test_a_mistake_gets_its_line(nilsim, tmp_path, text, command, cause):
+    (tmp_path / "input").write_text(text, encoding="utf-8")
+    result = nilsim(*command, "input", cwd=tmp_path)
+    assert result.returncode == 2 and cause in result.stderr
+
+
 def small_disk():
     resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
 
@@ -92,6 +150,11 @@ def test_ctrl_c_ends_a_comparison_with_the_rows_so_far(tmp_path):
                                   "--out", tmp_path / "out")
     assert status == -signal.SIGINT and "interrupted" in printed["notes"][0]
     assert not (tmp_path / "out").exists()
+
+
+def test_ctrl_c_gives_up_a_long_run(image):
+    printed, status = interrupted("run", "--workload", image.workload("create /a; write /a 0 64M"))
+    assert status == -signal.SIGINT and printed["runs"] == 0
 
 
 def test_ctrl_c_leaves_only_whole_mutants(image, tmp_path):

@@ -8,6 +8,9 @@
 #include "cli/command.h"
 #include "workloads/text.h"
 
+// mimalloc's, if that is linked. Its `new` aborts without calling the standard handler.
+extern "C" [[gnu::weak]] void mi_register_error(void (*handler)(int code, void*), void* argument);
+
 namespace nilsim::cli {
 namespace {
 
@@ -58,6 +61,19 @@ Exit complain(std::string_view message) {
   return Exit::kBadInput;
 }
 
+[[noreturn]] void on_lack_of_memory() {
+  std::fputs("nilsim: there is not enough memory\n", stderr);
+  std::_Exit(static_cast<int>(Exit::kBadInput));
+}
+
+void handle_lack_of_memory() {
+  std::set_new_handler(on_lack_of_memory);
+  const auto on_error = [](int code, void*) {
+    if (code == ENOMEM) on_lack_of_memory();
+  };
+  if (mi_register_error) mi_register_error(on_error, nullptr);
+}
+
 Exit run(int count, char** words) {
   const CommandLine line = count > 0 ? CommandLine(words, words + count) : CommandLine{"nilsim"};
   const Command top{
@@ -95,11 +111,9 @@ Exit run(int count, char** words) {
 int main(int count, char** words) {
   // A limit on the size of files is then an error like a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
+  nilsim::cli::handle_lack_of_memory();
   try {
     return static_cast<int>(nilsim::cli::run(count, words));
-  } catch (const std::bad_alloc&) {
-    std::fputs("nilsim: there is not enough memory\n", stderr);
-    return static_cast<int>(nilsim::cli::Exit::kBadInput);
   } catch (const std::exception& error) {
     std::fprintf(stderr, "nilsim: %s\n", error.what());
     return static_cast<int>(nilsim::cli::Exit::kBadInput);

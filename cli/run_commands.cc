@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include "cli/interrupt.h"
 #include "cli/linux_arguments.h"
 #include "cli/trace_commands.h"
 #include "reports/json.h"
@@ -56,6 +57,7 @@ Result<Exit> run(RunArguments& arguments) {
 
   const auto search = [&](const OnProgress& on_progress) {
     options.on_progress = on_progress;
+    options.is_interrupted = is_interrupted;
     return scenario::run_campaign(options);
   };
   return watch(search, arguments.presentation);

@@ -28,6 +28,10 @@ class BlockDevice {
   // The range's contents are no longer needed. It is volatile like a write, and a device may ignore
   // it.
   virtual Result<> discard(uint64_t /*offset*/, uint64_t /*length*/) { return {}; }
+
+  // All bytes from `offset` up to the result are zero. It only saves time, so a device need not
+  // know.
+  virtual uint64_t next_data(uint64_t offset) const { return offset; }
 };
 
 }  // namespace nilsim

@@ -251,7 +251,11 @@ std::string json(const std::vector<images::SegmentRow>& segments) {
     }
     return object;
   };
-  return document({{"segments", array_of(segments, segment)}});
+  // Row by row, since a tree of millions would take gigabytes.
+  std::string text = "{\n  \"segments\": [";
+  for (const images::SegmentRow& each : segments)
+    text += (&each == segments.data() ? "\n    " : ",\n    ") + segment(each).dump();
+  return text + "\n  ]\n}\n";
 }
 
 std::string json(const std::vector<images::SegmentLogs>& segments) {

@@ -122,7 +122,8 @@ class Campaign {
     Finished finished{std::move(ticket),
                       TRY(scenario::run(recorded, {.reuse = options_.reuse,
                                                    .finds_every_kind = finds_every_kind,
-                                                   .driver = &driver}))};
+                                                   .driver = &driver,
+                                                   .is_interrupted = options_.is_interrupted}))};
     if (!finished.result.violation) return finished;
     for (Catch& caught : claim(index, finished)) {
       Failing failing{recorded, {std::move(caught)}};
@@ -142,9 +143,9 @@ class Campaign {
       const Result<> merged =
           waiting_.extract(merged_).mapped().map([&](const Finished& each) { merge(each); });
       ++merged_;
-      if (!merged) error_ = merged.error();
+      if (!merged && merged.error().code != ECANCELED) error_ = merged.error();
       result_.seconds = stopwatch_.seconds();
-      if (error_ || (options_.on_progress && !options_.on_progress(result_))) end_ = merged_;
+      if (!merged || (options_.on_progress && !options_.on_progress(result_))) end_ = merged_;
     }
   }
 

@@ -60,6 +60,9 @@ struct CampaignOptions {
 
   // A file of the kinds that are reported, but neither shrunk nor taken as a reason to stop.
   std::optional<std::filesystem::path> known{};
+
+  // Asked often, by any thread. The runs that are under way are then given up, and do not count.
+  std::function<bool()> is_interrupted{};
 };
 
 // Fails only for bad input, if a target of Linux does not start, or if `save_image` cannot be

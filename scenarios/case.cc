@@ -219,14 +219,19 @@ Result<CaseFile> read_case_file(const std::filesystem::path& path) {
   if (const auto header = check_header(*lines); !header) return bad_case(" " + header.error());
 
   CaseParser parser;
+  std::string problem;
+  size_t problem_line = 0;
   for (const Line& line : std::span(*lines).subspan(1)) {
     const Parsed<void> taken = parser.take(line);
     if (!taken) return bad_case(fmt::format("{}: {}", line.number, taken.error()));
+    const Result<> possible = parser.parsed.setup.check();
+    const std::string now = possible ? "" : possible.error().message;
+    if (std::exchange(problem, now) != now) problem_line = line.number;
   }
   auto operations = workload::parse_workload(parser.operation_lines);
   if (!operations) return bad_case(operations.error());
   parser.parsed.operations = std::move(*operations);
-  return CaseFile{std::move(parser.parsed), parser.image};
+  return CaseFile{std::move(parser.parsed), parser.image, problem_line};
 }
 
 Result<Case> read_case(const std::filesystem::path& path,
@@ -235,10 +240,10 @@ Result<Case> read_case(const std::filesystem::path& path,
   Setup& setup = file.recorded.setup;
   if (image || file.image)
     setup.image = TRY(StartImage::load(image ? *image : path.parent_path() / *file.image));
-  const Result<> possible =
-      setup.check().and_then([&] { return check_size(file.recorded.operations); });
-  if (!possible)
-    return fail(EINVAL, fmt::format("{}: {}", path.string(), possible.error().message));
+  if (const Result<> possible = setup.check(); !possible)
+    return fail(EINVAL, fmt::format("{}:{}: {}", path.string(), file.impossible_line,
+                                    possible.error().message));
+  TRY(images::in_image(path, check_size(file.recorded.operations)));
   return std::move(file.recorded);
 }
 

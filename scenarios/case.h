@@ -36,6 +36,7 @@ std::string to_text(const Case& recorded, std::string_view comment = {});
 struct CaseFile {
   Case recorded;  // with no starting image, and its setup unchecked
   std::optional<std::string> image{};
+  size_t impossible_line = 0;  // the one that made the volume's settings impossible, if they are
 };
 
 // Opens no other file. Errors start with the path and line.

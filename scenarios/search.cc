@@ -68,6 +68,7 @@ Result<bool> Search::judge_plans(const Boot& boot, bool may_blame_another,
   CrashJudge judge(boot, judge_options(faults_, seed_, options_));
   bool is_cut_sound = true;
   const auto visit = [&](const CrashPlan& plan) -> Result<> {
+    if (options_.is_interrupted && options_.is_interrupted()) return fail(ECANCELED);
     CrashJudge::Verdict verdict = TRY(judge.judge(plan));
     if (!verdict) return {};
     is_cut_sound = is_cut_sound && plan != boot.cut();

@@ -23,6 +23,9 @@ struct RunOptions {
 
   // For a case whose target is Linux.
   Driver* driver = nullptr;
+
+  // Asked before each crash state. The run then fails with ECANCELED.
+  std::function<bool()> is_interrupted{};
 };
 
 // A violation, and where it was found.

@@ -10,8 +10,7 @@ namespace nilsim::simdisk {
 // A device that knows where it holds nothing.
 class SparseDevice : public BlockDevice {
  public:
-  // All bytes from `offset` up to the result are zero.
-  virtual uint64_t next_data(uint64_t offset) const = 0;
+  uint64_t next_data(uint64_t offset) const override = 0;
 };
 
 // A raw image file or a block device. Errors name the path. Several threads may read at once.

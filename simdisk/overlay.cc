@@ -82,6 +82,16 @@ Result<Block> Overlay::read(uint64_t offset, size_t length) {
   return buffer.block();
 }
 
+uint64_t Overlay::next_data(uint64_t offset) const {
+  if (!base_ || units_.contains(offset >> unit_shift_)) return offset;
+  uint64_t next = base_->next_data(offset);
+  if (next == offset) return offset;
+  for (const auto& [index, block] : units_) {
+    if (index > offset >> unit_shift_) next = std::min(next, index << unit_shift_);
+  }
+  return next;
+}
+
 Result<std::vector<Block>> Overlay::to_units(uint64_t offset, std::span<const Block> blocks) const {
   std::vector<Block> units;
   units.reserve(blocks.size());

@@ -35,6 +35,9 @@ class Overlay : public BlockDevice {
   // What is discarded reads as zeros.
   Result<> discard(uint64_t offset, uint64_t length) override;
 
+  // Only the holes of a base count.
+  uint64_t next_data(uint64_t offset) const override;
+
   Result<Block> unit(uint64_t index);
   void set_unit(uint64_t index, Block block);
 

@@ -16,6 +16,7 @@ constexpr std::string_view kIologHeader = "fio version ";
 constexpr std::array<std::string_view, 10> kActionNames{
     "write", "sync", "datasync", "trim", "read", "wait", "sync_file_range", "add", "open", "close"};
 constexpr size_t kActionsWithRange = 7;
+constexpr uint64_t kLastIologByte = uint64_t{1} << 62U;
 
 std::string_view without_blanks(std::string_view text) {
   text.remove_prefix(std::min(text.find_first_not_of(kIologBlanks), text.size()));
@@ -43,6 +44,7 @@ Parsed<IologEntry> parse_entry(std::string_view line, bool has_time) {
     const auto length = parse_number(action, INT64_MAX);
     const auto offset = parse_number(take_last_word(line), INT64_MAX);
     if (!length || !offset) return refuse("the form is: FILE ACTION OFFSET LENGTH, in bytes");
+    if (*offset + *length > kLastIologByte) return refuse("the range ends past 2^62 bytes");
     entry.offset = *offset;
     entry.length = *length;
     action = take_last_word(line);

@@ -11,8 +11,10 @@
 namespace nilsim::workload {
 namespace {
 
+constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+
 Parsed<std::string> to_utf8(std::string_view bytes) {
-  if (bytes.starts_with("\xEF\xBB\xBF")) bytes.remove_prefix(3);
+  if (bytes.starts_with(kByteOrderMark)) bytes.remove_prefix(kByteOrderMark.size());
   const bool is_little = bytes.starts_with("\xFF\xFE");
   if (!is_little && !bytes.starts_with("\xFE\xFF")) return std::string(bytes);
   if (bytes.size() % 2 != 0) return refuse("the UTF-16 text ends in half a character");
@@ -99,6 +101,8 @@ Parsed<std::vector<Line>> split_lines(std::string_view bytes, bool is_lenient) {
   std::string_view rest = *text;
   size_t words = 0;
   for (size_t number = 1; !rest.empty(); ++number) {
+    // As where two saved files were joined.
+    if (rest.starts_with(kByteOrderMark)) rest.remove_prefix(kByteOrderMark.size());
     const size_t end = std::ranges::find_if(rest, is_line_end) - rest.begin();
     if (end > kMaxLineBytes) return refuse(fmt::format("line {} is longer than 4 MiB", number));
     Line line{number, split_words(rest.substr(0, end))};

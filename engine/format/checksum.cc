@@ -84,4 +84,27 @@ uint32_t crc32(uint32_t seed, const Block& block, size_t from) {
   return notes->checksum ^ zeros->after(seed);
 }
 
+uint32_t crc32_of_zeros(uint32_t seed, uint32_t kibibytes) {
+  // What a run of zeros makes of each bit of a seed. Each run is twice as long as the one before.
+  using Effect = std::array<uint32_t, 32>;
+  static constexpr auto kApply = [](const Effect& effect, uint32_t sum) {
+    uint32_t result = 0;
+    for (; sum != 0; sum &= sum - 1) result ^= effect[std::countr_zero(sum)];
+    return result;
+  };
+  static const auto effects = [] {
+    std::array<Effect, 32> all{};
+    for (size_t power = 0; power < all.size(); ++power) {
+      for (size_t bit = 0; bit < 32; ++bit) {
+        all[power][bit] = power == 0 ? zero_run(1024)->after(1U << bit)
+                                     : kApply(all[power - 1], all[power - 1][bit]);
+      }
+    }
+    return all;
+  }();
+  for (; kibibytes != 0; kibibytes &= kibibytes - 1)
+    seed = kApply(effects[std::countr_zero(kibibytes)], seed);
+  return seed;
+}
+
 }  // namespace nilsim::format

@@ -30,6 +30,9 @@ BOOST_AUTO_TEST_CASE(TheChecksumIsCrc32WithoutInversion) {
   BOOST_TEST(crc32(0, digits) == 0x2DFD2D88U);
   BOOST_TEST(crc32(0xFFFFFFFF, digits) == 0x340BC6D9U);
   BOOST_TEST(crc32(crc32(0x12345678, digits.first(4)), digits.subspan(4)) == 0xE7FD94D5U);
+  for (const uint32_t kibibytes : {0, 1, 6, 4097})
+    BOOST_TEST(crc32_of_zeros(7, kibibytes) ==
+               crc32(7, std::vector<std::byte>(size_t{1024} * kibibytes)));
 }
 
 RC_BOOST_PROP(ABlocksChecksumIsThatOfItsBytesWhateverItsNotesAndZeros,

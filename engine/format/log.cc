@@ -163,6 +163,25 @@ Result<std::vector<BlockRecord>> decode_summary(const Geometry& geometry, Bytes 
   return records;
 }
 
+Result<uint32_t> data_checksum(BlockDevice& device, const Geometry& geometry, BlockNumber start,
+                               const Block& first) {
+  // Asking costs as much as reading a few blocks.
+  constexpr uint64_t kLongBytes = 65536;
+  const uint64_t size = geometry.block_size;
+  const uint64_t end =
+      geometry.byte_offset(start + view<LogHeader>(first.bytes()).ss_nblocks.get());
+  uint32_t sum = crc32(geometry.crc_seed, first, kDataSumFrom);
+  for (uint64_t at = geometry.byte_offset(start) + size; at < end; at += size) {
+    const Block block = TRY(device.read(at, size));
+    sum = crc32(sum, block);
+    if (end - at <= kLongBytes || !is_all_zero(block.bytes())) continue;
+    const uint64_t hole = (std::min(device.next_data(at + size), end) - (at + size)) / size * size;
+    sum = crc32_of_zeros(sum, hole / 1024);
+    at += hole;
+  }
+  return sum;
+}
+
 Block encode_super_root(const Geometry& geometry, const SuperRoot& root) {
   BlockBuffer buffer = BlockBuffer::zeroed(geometry.block_size);
   auto& header = edit<SuperRootHeader>(buffer.bytes());

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "engine/block_device.h"
 #include "engine/format/geometry.h"
 #include "engine/format/inode.h"
 
@@ -94,6 +95,11 @@ Result<size_t> summary_blocks(const Geometry& geometry, const LogHeader& header)
 // Checks ss_sumsum and returns one record for each payload block. `summary` is all of the summary
 // blocks.
 Result<std::vector<BlockRecord>> decode_summary(const Geometry& geometry, Bytes summary);
+
+// The ss_datasum that a log should have, given its first block. It passes over the device's holes,
+// since a small sparse file can hold terabytes of logs.
+Result<uint32_t> data_checksum(BlockDevice& device, const Geometry& geometry, BlockNumber start,
+                               const Block& first);
 
 struct SuperRootHeader {
   Le32 sr_sum;

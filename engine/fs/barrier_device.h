@@ -21,6 +21,7 @@ class BarrierDevice final : public BlockDevice {
   Result<> discard(uint64_t offset, uint64_t length) override {
     return device_.discard(offset, length);
   }
+  uint64_t next_data(uint64_t offset) const override { return device_.next_data(offset); }
 
  private:
   BlockDevice& device_;

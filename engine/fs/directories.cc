@@ -3,6 +3,7 @@
 #include <sys/stat.h>
 
 #include <algorithm>
+#include <set>
 
 #include <fmt/core.h>
 
@@ -29,9 +30,6 @@ Result<uint64_t> block_count(const BlockFile& directory) {
 }
 
 Result<ParsedBlock> parse(const BlockFile& directory, uint64_t offset) {
-  // A map may name one block over and over.
-  if (offset >= directory.volume_blocks())
-    return damage(fmt::format("directory inode {} is larger than the volume", directory.number()));
   const Block block = TRY(directory.read(offset));
   auto records = block ? format::decode_directory_block(block.bytes()) : damage("it is a hole");
   if (!records) {
@@ -40,6 +38,25 @@ Result<ParsedBlock> parse(const BlockFile& directory, uint64_t offset) {
   }
   return ParsedBlock{block, std::move(*records)};
 }
+
+// A map can name one block over and over, and so make a few blocks hold any number of entries.
+class RepeatWatch {
+ public:
+  Result<> see(const BlockFile& directory, uint64_t offset, const ParsedBlock& parsed) {
+    // Linux reads a short directory with a name twice, and it costs nothing.
+    constexpr uint64_t kUnwatchedBlocks = 64;
+    const auto first = std::ranges::find_if(parsed.records, &DirectoryRecord::in_use);
+    if (offset < kUnwatchedBlocks || first == parsed.records.end() ||
+        first_names_.emplace(first->name).second)
+      return {};
+    return damage(fmt::format(
+        "directory inode {}, block {}: it starts with the same name as an earlier block",
+        directory.number(), offset));
+  }
+
+ private:
+  std::set<std::string> first_names_;
+};
 
 auto find_record(const std::vector<DirectoryRecord>& records, std::string_view name) {
   return std::ranges::find_if(
@@ -68,8 +85,10 @@ Result<Directories::Index*> Directories::index_of(const BlockFile& directory) {
   if (indexes_.size() >= kMaxIndexes || names >= kMaxIndexedNames) indexes_.clear();
 
   Index index;
+  RepeatWatch watch;
   for (uint64_t offset = 0; offset < blocks; ++offset) {
     const ParsedBlock parsed = TRY(parse(directory, offset));
+    TRY(watch.see(directory, offset, parsed));
     for (const DirectoryRecord& record : parsed.records) {
       if (record.in_use()) index.block_of_name.emplace(record.name, offset);
     }
@@ -99,9 +118,11 @@ Result<std::vector<DirectoryEntry>> Directories::list(const BlockFile& directory
                                                       size_t limit) {
   const uint64_t blocks = TRY(block_count(directory));
   std::vector<DirectoryEntry> entries;
+  RepeatWatch watch;
   for (uint64_t offset = position / directory.block_size();
        offset < blocks && entries.size() < limit; ++offset) {
     const ParsedBlock parsed = TRY(parse(directory, offset));
+    TRY(watch.see(directory, offset, parsed));
     for (const DirectoryRecord& record : parsed.records) {
       const uint64_t at = offset * directory.block_size() + record.offset;
       if (at < position || !record.in_use() || record.name == "." || record.name == "..") continue;

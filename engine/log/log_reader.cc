@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "engine/format/checksum.h"
-
 namespace nilsim::engine {
 namespace {
 
@@ -33,11 +31,8 @@ Result<std::optional<Log>> read_acceptable_log(BlockCache& cache, BlockNumber st
       !fits_its_segment(geometry, log)) {
     return std::nullopt;
   }
-  uint32_t sum = geometry.crc_seed;
-  for (BlockNumber at = start; at < log.end(); ++at) {
-    const Block block = TRY(cache.read_once(at));
-    sum = format::crc32(sum, block, at == start ? format::kDataSumFrom : 0);
-  }
+  const uint32_t sum =
+      TRY(data_checksum(cache.device(), geometry, start, TRY(cache.read_once(start))));
   return sum == log.header.ss_datasum ? std::optional(log) : std::nullopt;
 }
 

@@ -17,6 +17,7 @@ class BlockCache {
     recent_.reserve(std::min<size_t>(generation_capacity_, 48));
   }
 
+  BlockDevice& device() const { return device_; }
   const format::Geometry& geometry() const { return geometry_; }
   const Probe& probe() const { return probe_; }
   size_t size() const { return recent_.size() + older_.size(); }

@@ -28,7 +28,6 @@ class BlockFile {
   format::Inode& inode() { return nodes_.inode(); }
   const format::Inode& inode() const { return nodes_.inode(); }
   uint32_t block_size() const { return nodes_.space().block_size(); }
-  uint64_t volume_blocks() const { return nodes_.space().volume_blocks(); }
   const Probe& probe() const { return nodes_.probe(); }
 
   // Data and node blocks, by i_blocks.

@@ -30,9 +30,6 @@ class PointerSpace {
 
   virtual Result<Block> read(Pointer pointer) = 0;
 
-  // No file can have more.
-  virtual uint64_t volume_blocks() const { return UINT64_MAX; }
-
   uint32_t block_size() const { return block_size_; }
   const Probe& probe() const { return probe_; }
   Tally& tally() { return tally_; }

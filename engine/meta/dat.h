@@ -72,7 +72,6 @@ class VirtualSpace final : public PointerSpace {
     return dat_.retire(VirtualBlock{raw(pointer)}, is_versioned_);
   }
   Result<Block> read(Pointer pointer) override { return dat_.read(VirtualBlock{raw(pointer)}); }
-  uint64_t volume_blocks() const override { return dat_.geometry().block_count(); }
 
  private:
   Dat& dat_;

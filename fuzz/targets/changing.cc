@@ -2,7 +2,9 @@
 
 #include <sys/stat.h>
 
+#include "engine/format/directory.h"
 #include "engine/log/superblocks.h"
+#include "fuzz/mutator/atlas.h"
 #include "fuzz/mutator/packing.h"
 #include "fuzz/targets/property.h"
 #include "fuzz/targets/reading.h"
@@ -120,6 +122,20 @@ Result<> change_and_clean(simdisk::SimDisk& disk, const engine::Superblocks& sup
   return target.unmount();
 }
 
+// Records that overlap the block's end would mostly be read without a fault.
+void decode_directory_blocks(std::string_view input) {
+  SparseImage image = unpack(input);
+  const Atlas atlas = must(Atlas::of(image));
+  for (const ChartedBlock& each : atlas.blocks) {
+    if (!each.is_directory) continue;
+    const Block block =
+        must(image.read(atlas.geometry.byte_offset(each.address), atlas.geometry.block_size));
+    const auto records = format::decode_directory_block(block.bytes());
+    require(!records || records->back().offset + records->back().length == block.size(),
+            "a directory's records tile its block");
+  }
+}
+
 void change_image(std::string_view input, Plan plan) {
   SparseImage image = unpack(input);
   const Result<engine::Superblocks> superblocks = engine::Superblocks::load(image);
@@ -142,7 +158,12 @@ void change_image(std::string_view input, Plan plan) {
 }  // namespace
 
 void change_maps(std::string_view input) { change_image(input, operation_on_maps); }
-void change_directories(std::string_view input) { change_image(input, operation_on_names); }
+
+void change_directories(std::string_view input) {
+  decode_directory_blocks(input);
+  change_image(input, operation_on_names);
+}
+
 void change_anything(std::string_view input) { change_image(input, any_operation); }
 
 }  // namespace nilsim::fuzz

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "engine/block_device.h"
-#include "engine/format/geometry.h"
+#include "engine/format/log.h"
 
 namespace nilsim::checker {
 
@@ -27,6 +27,14 @@ class Disk {
       failure_ = block.error();
     }
     return BlockBuffer::zeroed(length).block();
+  }
+
+  // Of the log that starts with this block, which the caller has found to fit in its segment.
+  uint32_t data_checksum(BlockNumber start, const Block& first) {
+    if (failure_) return 0;
+    const Result<uint32_t> sum = format::data_checksum(device_, geometry_, start, first);
+    if (!sum) failure_ = sum.error();
+    return sum.value_or(0);
   }
 
  private:

@@ -56,19 +56,19 @@ void LogReader::refresh(size_t count) {
   }
 }
 
-bool LogReader::sum_matches(const std::function<Block(size_t)>& block_at) const {
+bool LogReader::held_blocks_match_sum() const {
   uint32_t sum = format::crc32(geometry().crc_seed, first_, format::kDataSumFrom);
-  for (size_t i = 1; i < log_.header.ss_nblocks; ++i) sum = format::crc32(sum, block_at(i));
+  for (size_t i = 1; i < log_.header.ss_nblocks; ++i) sum = format::crc32(sum, known_->blocks[i]);
   return sum == log_.header.ss_datasum;
 }
 
 bool LogReader::is_intact() {
-  if (!known_) return sum_matches([&](size_t i) { return disk_.read(log_.start + i); });
+  if (!known_) return disk_.data_checksum(log_.start, first_) == log_.header.ss_datasum;
   refresh(log_.header.ss_nblocks);
   if (known_->is_intact) {
     cache_->count_reuse();
   } else {
-    known_->is_intact = sum_matches([&](size_t i) { return known_->blocks[i]; });
+    known_->is_intact = held_blocks_match_sum();
   }
   return *known_->is_intact;
 }

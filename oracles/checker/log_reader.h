@@ -1,8 +1,6 @@
 // Reads one log at a time, and skips the work that a cache has already done on the same blocks.
 #pragma once
 
-#include <functional>
-
 #include "oracles/checker/disk.h"
 #include "oracles/checker/log_cache.h"
 
@@ -43,7 +41,7 @@ class LogReader {
   Result<Summary> summary();
 
  private:
-  bool sum_matches(const std::function<Block(size_t)>& block_at) const;
+  bool held_blocks_match_sum() const;
   void refresh(size_t count);
 
   Disk& disk_;

@@ -144,6 +144,10 @@ class Extractor {
     if (!visited_.insert(status.inode).second) {
       return damage(fmt::format("directory inode {} has another name", status.inode));
     }
+    // Each is reached from the top, which takes the square of the depth. No path is this deep.
+    constexpr int kMostLevels = 2048;
+    if (std::ranges::count(place.parent, '/') >= kMostLevels)
+      return fail(ENAMETOOLONG, fmt::format("it is more than {} levels deep", kMostLevels));
     Result<> made = parent.make_directory(place.name);
     if (!made && (made.error().code != EEXIST || !parent.descend("/" + place.name))) return made;
     directories_.push_back({place, status, made.has_value()});

@@ -1,11 +1,14 @@
 #include "scenarios/images/salvage.h"
 
+#include <set>
+
 #include <fmt/core.h>
 
 namespace nilsim::images {
 namespace {
 
 constexpr size_t kLongestRunBytes = 1U << 20U;
+constexpr size_t kMostRepeatedNames = 1000;
 
 // Calls `step`, which reads at a position and returns the next one, until `size` is reached.
 void step_past_damage(uint64_t size, uint64_t block_size, const NoteLoss& note_loss,
@@ -36,9 +39,16 @@ std::vector<DirectoryEntry> salvage_entries(const Tree& tree, const FileStatus& 
   if (auto all = tree.readdir(directory.inode)) return std::move(*all);
   std::vector<DirectoryEntry> entries;
   const uint64_t size = std::max(directory.size, block_size);
+  std::set<std::string> names;
   step_past_damage(size, block_size, note_loss, [&](uint64_t position) -> Result<uint64_t> {
+    if (entries.size() - names.size() > kMostRepeatedNames) {
+      note_loss(fmt::format("its names repeat, so the bytes from {} on are not read", position));
+      return size;
+    }
     const std::vector<DirectoryEntry> one = TRY(tree.readdir(directory.inode, position, 1));
-    return one.empty() ? size : entries.emplace_back(one[0]).next_position;
+    if (one.empty()) return size;
+    names.insert(one[0].name);
+    return entries.emplace_back(one[0]).next_position;
   });
   return entries;
 }

@@ -117,10 +117,14 @@ Result<std::vector<SegmentRow>> list_segments(OpenImage& image, const SegmentQue
   std::optional<ClaimCounter> counter;
   if (query.with_liveness) counter = TRY(ClaimCounter::open(image, since_seconds));
 
+  constexpr size_t kMostRows = 4'000'000;
   std::vector<SegmentRow> rows;
   const auto add = [&](const SegmentInfo& segment) -> Result<bool> {
     if (!query.with_clean && !segment.is_dirty && !segment.is_bad && !segment.is_active)
       return true;
+    if (rows.size() == kMostRows)
+      return fail(
+          EFBIG, fmt::format("there are more than {} segments to list; give -i and -n", kMostRows));
     rows.push_back({segment});
     if (counter) rows.back().liveness = TRY(liveness_of(segment, *counter, status, since_seconds));
     return rows.size() != query.limit;

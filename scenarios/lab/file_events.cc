@@ -95,7 +95,9 @@ class Rehearsal {
     const Result<InodeNumber> inode = target_.file(is_on_handle ? "@" + operation.label : path);
     Operation without_data = operation;
     if (kind == Kind::kWrite) without_data.length = 0;
-    if (!target_.apply(without_data)) {
+    const bool is_too_far =
+        kind == Kind::kWrite && operation.offset + operation.length > INT64_MAX - kBlockSize;
+    if (is_too_far || !target_.apply(without_data)) {
       list_.leave_out("that fail");
     } else if (kind == Kind::kWrite) {
       list_.add_write(file(*inode), operation.offset, operation.length);
