@@ -35,6 +35,19 @@ BOOST_AUTO_TEST_CASE(EachPassesItsSeedsAndTheEmptyInput) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(ImageTargetsPassMutantsOfTheirSeeds) {
+  workload::Random random(1, workload::Stream::kFaults);
+  for (const Target& target : targets()) {
+    if (target.input != Target::Input::kImage) continue;
+    const Inputs seeds = target.seeds();
+    for (int round = 0; round < 300; ++round) {
+      SparseImage image = unpack(random.pick(seeds));
+      if (mutate(image, random, target.aim))
+        expect_to_pass(target, must(pack(image)), "mutant " + std::to_string(round));
+    }
+  }
+}
+
 BOOST_AUTO_TEST_CASE(TheSeedImagesAreSound) {
   for (const std::string& seed : image_seeds()) {
     SparseImage image = unpack(seed);
