@@ -61,8 +61,8 @@ struct RunResult : Catch {
 class Search {
  public:
   // With a `kind`, violations of other kinds are passed over.
-  Search(simdisk::Faults faults, uint64_t seed, const RunOptions& options, std::string kind = {})
-      : faults_(faults), seed_(seed), options_(options), kind_(std::move(kind)) {}
+  Search(simdisk::Faults faults, uint64_t seed, RunOptions options, std::string kind = {})
+      : faults_(faults), seed_(seed), options_(std::move(options)), kind_(std::move(kind)) {}
 
   // The boot must have ended with no violation.
   Result<bool> judge_all_crashes(const Boot& boot);

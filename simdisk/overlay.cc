@@ -83,7 +83,7 @@ Result<Block> Overlay::read(uint64_t offset, size_t length) {
 }
 
 uint64_t Overlay::next_data(uint64_t offset) const {
-  if (!base_ || units_.contains(offset >> unit_shift_)) return offset;
+  if (base_ == nullptr || units_.contains(offset >> unit_shift_)) return offset;
   uint64_t next = base_->next_data(offset);
   if (next == offset) return offset;
   for (const auto& [index, block] : units_) {
