@@ -16,12 +16,12 @@ target_compile_options(nilsim-guest-init PRIVATE -fno-sanitize=all ${NILSIM_NO_E
 target_link_options(nilsim-guest-init PRIVATE -static -s -fno-sanitize=all)
 
 nilsim_library(linux_oracle
-  SOURCES batch.cc choose_machine.cc initramfs.cc kernel.cc kernel_log.cc kernel_modules.cc
-          process.cc qemu.cc session.cc temporary_folder.cc user_mode_linux.cc
+  SOURCES batch.cc choose_machine.cc guest_programs.cc initramfs.cc kernel.cc kernel_log.cc
+          kernel_modules.cc process.cc qemu.cc session.cc temporary_folder.cc user_mode_linux.cc
   USES nilsim::linux_wire)
 target_compile_definitions(nilsim_linux_oracle
-  PRIVATE NILSIM_GUEST_AGENT="$<TARGET_FILE:nilsim-guest-agent>"
-          NILSIM_GUEST_INIT="$<TARGET_FILE:nilsim-guest-init>")
+  PRIVATE NILSIM_BUILT_GUEST_DIR="${CMAKE_CURRENT_BINARY_DIR}"
+          NILSIM_INSTALLED_GUEST_DIR="${CMAKE_INSTALL_PREFIX}/libexec/nilsim")
 add_dependencies(nilsim_linux_oracle nilsim-guest-agent nilsim-guest-init)
 
 # A sanitizer's shadow memory does not fit in the guest's address space.

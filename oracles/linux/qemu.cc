@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "oracles/linux/exchange.h"
+#include "oracles/linux/guest_programs.h"
 #include "oracles/linux/initramfs.h"
 #include "oracles/linux/kernel_modules.h"
 
@@ -69,10 +70,9 @@ OrReason<> Qemu::write_initramfs(const fs::path& folder) const {
       !staged) {
     return staged;
   }
-  std::map<std::string, std::string> files{{"init", whole_file(NILSIM_GUEST_INIT)},
-                                           {"agent-path", NILSIM_GUEST_AGENT}};
-  if (files.at("init").empty())
-    return tl::unexpected(std::string("cannot read ") + NILSIM_GUEST_INIT);
+  std::map<std::string, std::string> files{{"init", whole_file(guest_init())},
+                                           {"agent-path", guest_agent()}};
+  if (files.at("init").empty()) return tl::unexpected("cannot read " + guest_init().string());
   for (const fs::path& each : fs::directory_iterator(modules))
     files.emplace(each.filename(), whole_file(each));
   std::ofstream out(folder / "initramfs", std::ios::binary);

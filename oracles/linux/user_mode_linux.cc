@@ -3,16 +3,16 @@
 #include <fmt/core.h>
 
 #include "oracles/linux/exchange.h"
+#include "oracles/linux/guest_programs.h"
 #include "oracles/linux/kernel_modules.h"
 
 namespace nilsim::guest {
 
 namespace fs = std::filesystem;
 
-UserModeLinux::UserModeLinux() : kernel_(find_kernel("")), agent_(NILSIM_GUEST_AGENT) {}
+UserModeLinux::UserModeLinux() : kernel_(find_kernel("")), agent_(guest_agent()) {}
 
-UserModeLinux::UserModeLinux(Kernel kernel)
-    : UserModeLinux(std::move(kernel), NILSIM_GUEST_AGENT) {}
+UserModeLinux::UserModeLinux(Kernel kernel) : UserModeLinux(std::move(kernel), guest_agent()) {}
 
 OrReason<Process> UserModeLinux::start(const fs::path& folder) const {
   const OrReason<> staged =

@@ -9,7 +9,7 @@ namespace nilsim::guest {
 // host's files read-only, and the shared folder for writing.
 class UserModeLinux final : public Machine {
  public:
-  // By default the kernel is Debian's, and the agent is the one from this build.
+  // By default the kernel is Debian's, and the agent is guest_agent().
   UserModeLinux();
   explicit UserModeLinux(Kernel kernel);
   UserModeLinux(Kernel kernel, std::filesystem::path agent)
