@@ -90,11 +90,8 @@ Result<> EngineTarget::change_files(const Operation& operation) {
       return open(operation);
     case Kind::kClose:
       return close(operation.label);
-    case Kind::kWrite: {
-      std::vector<std::byte> bytes(operation.length);
-      workload::fill_bytes(operation.fill, operation.offset, bytes);
-      return volume_.write(TRY(file(path)), operation.offset, bytes);
-    }
+    case Kind::kWrite:
+      return volume_.write(TRY(file(path)), operation.offset, workload::bytes_of(operation));
     case Kind::kTruncate:
       return volume_.truncate(TRY(file(path)), operation.length);
     case Kind::kChmod:

@@ -32,14 +32,16 @@ Event::Kind SimDisk::kind_of(Durability durability) const {
 }
 
 Result<> SimDisk::admit(Request request) {
-  if (!outage_ || is_sheltered_ || outage_->request != request) return {};
+  if (!outage_ || is_sheltered_) return {};
+  const bool is_write = request != Request::kRead && request != Request::kFlush;
+  if (outage_->request != request && (outage_->request != Request::kWrite || !is_write)) return {};
   if (outage_->skipped > 0) {
     --outage_->skipped;
     return {};
   }
   if (!outage_->is_for_good) outage_.reset();
   ++failed_requests_;
-  failed_writes_ += request == Request::kWrite ? 1 : 0;
+  failed_writes_ += is_write ? 1 : 0;
   return fail(EIO, "the disk failed a request");
 }
 
@@ -55,8 +57,8 @@ Result<Block> SimDisk::read(uint64_t offset, size_t length) {
 }
 
 Result<> SimDisk::write(uint64_t offset, std::span<const Block> blocks, Durability durability) {
-  TRY(admit_change(Request::kWrite));
   Event event{kind_of(durability), offset / unit_bytes(), TRY(to_units(offset, blocks))};
+  TRY(admit_change(event.units.size() > 1 ? Request::kLogWrite : Request::kSuperblockWrite));
   const bool fails = failure_ && event.units.size() > 1 && failure_->skipped-- == 0;
   if (fails) {
     event.units.resize(std::min(event.units.size(), failure_->kept_units));

@@ -58,8 +58,9 @@ class SimDisk final : public Overlay {
   uint64_t failed_writes() const { return failed_writes_; }
 
   // After `skipped` more requests of this kind, the next fails with EIO and does nothing. With
-  // `for_good`, so do all of that kind after it. Discards count as writes.
-  enum class Request { kRead, kWrite, kFlush };
+  // `for_good`, so do all of that kind after it. Discards count as writes, but as neither
+  // of the last two kinds.
+  enum class Request { kRead, kWrite, kFlush, kSuperblockWrite, kLogWrite };
   void fail_request(Request request, uint64_t skipped, bool for_good) {
     outage_ = {request, skipped, for_good};
   }

@@ -18,7 +18,8 @@ constexpr uint32_t kPermissions = 07777;
 constexpr std::array<std::string_view, 4> kNodeNames{"fifo", "socket", "char", "block"};
 constexpr std::array<uint32_t, 4> kNodeTypes{S_IFIFO, S_IFSOCK, S_IFCHR, S_IFBLK};
 
-constexpr std::array<std::string_view, 3> kRequestNames{"read", "write", "flush"};
+constexpr std::array<std::string_view, 5> kRequestNames{"read", "write", "flush",
+                                                        "superblock-write", "log-write"};
 constexpr std::array<std::string_view, 2> kDurationNames{"once", "forever"};
 
 constexpr std::string_view kFlagLetters = "SiaD";
@@ -32,6 +33,14 @@ Parsed<void> parse_flags(std::string_view word, Operation& operation) {
     operation.flags |= kFlagValues.at(index);
   }
   return {};
+}
+
+Parsed<void> parse_fill(std::string_view word, Operation& operation) {
+  if (!word.starts_with('='))
+    return parse_number(word).map([&](uint64_t fill) { operation.fill = fill; });
+  if (word.size() == 1) return refuse("after '=' come the bytes to write, such as =hello");
+  operation.fill = 0;
+  return unescape(word.substr(1)).map([&](const std::string& bytes) { operation.pattern = bytes; });
 }
 
 Parsed<std::string> parse_options(std::string_view word) {
@@ -137,7 +146,6 @@ constexpr Argument kOffset = number<&Operation::offset, INT64_MAX, true>("OFFSET
 constexpr Argument kLength = number<&Operation::length, kMaxTransferBytes, true>("LENGTH");
 constexpr Argument kSize = number<&Operation::length, INT64_MAX, true>("SIZE");
 constexpr Argument kCount = number<&Operation::length, UINT32_MAX>("COUNT");
-constexpr Argument kFill = number<&Operation::fill, UINT64_MAX>("FILL");
 constexpr Argument kSegment = number<&Operation::offset, UINT32_MAX>("SEGMENT");
 constexpr Argument kLow = number<&Operation::offset, INT64_MAX, true>("LOW");
 constexpr Argument kHigh = number<&Operation::length, INT64_MAX, true>("HIGH");
@@ -145,12 +153,17 @@ constexpr Argument kSkipped = number<&Operation::offset, UINT32_MAX>("SKIPPED");
 constexpr Argument kKept = number<&Operation::length, UINT32_MAX>("KEPT");
 constexpr Argument kBack = number<&Operation::offset, UINT32_MAX>("BACK");
 constexpr Argument kFate = number<&Operation::fill, UINT64_MAX>("FATE");
-constexpr Argument kRequest = choice<&Operation::mode, kRequestNames>("read|write|flush");
+constexpr Argument kRequest = choice<&Operation::mode, kRequestNames>("REQUEST");
 constexpr Argument kDuration = choice<&Operation::flags, kDurationNames>("once|forever");
 constexpr Argument kMajor = number<&Operation::major, 0xFFF>("MAJOR");
 constexpr Argument kMinor = number<&Operation::minor, 0xFFFFF>("MINOR");
 constexpr Argument kUid = number<&Operation::uid, UINT32_MAX - 1>("UID");
 constexpr Argument kGid = number<&Operation::gid, UINT32_MAX - 1>("GID");
+
+constexpr Argument kFill{"FILL", parse_fill, [](const Operation& operation) {
+                           return operation.pattern.empty() ? std::to_string(operation.fill)
+                                                            : "=" + escape(operation.pattern);
+                         }};
 
 constexpr Argument kFlags{"FLAGS", parse_flags,
                           [](const Operation& operation) { return flag_letters(operation.flags); }};

@@ -24,4 +24,13 @@ void fill_bytes(uint64_t fill, uint64_t offset, std::span<std::byte> bytes) {
   }
 }
 
+std::vector<std::byte> bytes_of(const Operation& write) {
+  std::vector<std::byte> bytes(write.length);
+  const std::string& pattern = write.pattern;
+  if (pattern.empty()) fill_bytes(write.fill, write.offset, bytes);
+  for (size_t done = 0; !pattern.empty() && done < bytes.size(); done += pattern.size())
+    std::memcpy(&bytes[done], pattern.data(), std::min(pattern.size(), bytes.size() - done));
+  return bytes;
+}
+
 }  // namespace nilsim::workload

@@ -68,7 +68,7 @@ enum class Kind {
 };
 
 // What kFailIo fails, in `mode`.
-enum class Request : uint32_t { kRead, kWrite, kFlush };
+enum class Request : uint32_t { kRead, kWrite, kFlush, kSuperblockWrite, kLogWrite };
 
 constexpr bool is_on_files(Kind kind) { return kind <= Kind::kStat; }
 
@@ -113,6 +113,9 @@ struct Operation {
   Time time{};         // for kClock, the step
   uint32_t flags = 0;  // for kFailIo, 1 is for good
 
+  // If not empty, a write repeats these bytes in place of those that `fill` chooses.
+  std::string pattern{};
+
   bool operator==(const Operation&) const = default;
 };
 
@@ -121,5 +124,7 @@ using Workload = std::vector<Operation>;
 // The bytes that a write with this `fill` puts at `offset`. They depend on the offset, so that a
 // block in the wrong place shows.
 void fill_bytes(uint64_t fill, uint64_t offset, std::span<std::byte> bytes);
+
+std::vector<std::byte> bytes_of(const Operation& write);
 
 }  // namespace nilsim::workload

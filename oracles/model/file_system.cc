@@ -109,8 +109,7 @@ OrErrno<void> FileSystem::write(const Operation& operation) {
   if (end > INT64_MAX) return tl::unexpected(EINVAL);
   if (operation.length == 0) return {};
 
-  std::vector<std::byte> bytes(operation.length);
-  workload::fill_bytes(operation.fill, operation.offset, bytes);
+  const std::vector<std::byte> bytes = workload::bytes_of(operation);
   Node& node = touch(id);
   const auto contents = std::make_shared<Contents>(*node.contents);
   contents->write(operation.offset, bytes);

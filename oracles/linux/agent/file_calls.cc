@@ -183,8 +183,7 @@ model::Outcome FileCalls::write(const Operation& operation) const {
   // An append-only file takes a write at its end only from a descriptor that always appends.
   const bool appends = std::cmp_equal(find(operation.path).status().st_size, operation.offset);
   const Descriptor file = open(operation.path, O_WRONLY | (appends ? O_APPEND : 0));
-  std::vector<std::byte> bytes(operation.length);
-  workload::fill_bytes(operation.fill, operation.offset, bytes);
+  const std::vector<std::byte> bytes = workload::bytes_of(operation);
   size_t done = 0;
   do {
     const ssize_t count = ::pwrite(file.get(), bytes.data() + done, bytes.size() - done,

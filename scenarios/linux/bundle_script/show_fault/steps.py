@@ -29,6 +29,13 @@ def fill_bytes(fill: int, offset: int, length: int) -> bytes:
     return data[offset % 8:][:length]
 
 
+def bytes_of(fill: str, offset: int, length: int) -> bytes:
+    if not fill.startswith("="):
+        return fill_bytes(int(fill), offset, length)
+    pattern = os.fsencode(unescape(fill[1:]))
+    return (pattern * (length // len(pattern) + 1))[:length]
+
+
 def error_of(code: int) -> OSError:
     return OSError(code, os.strerror(code))
 
@@ -124,7 +131,7 @@ class Steps:
         # An append-only file takes a write at its end only from a descriptor that always appends.
         appends = os.fstat(self.find(word)).st_size == int(offset)
         file = self.open(word, os.O_WRONLY | (os.O_APPEND if appends else 0))
-        data = fill_bytes(int(fill), int(offset), int(length))
+        data = bytes_of(fill, int(offset), int(length))
         done = os.pwrite(file, data, int(offset))
         while done < len(data):
             done += os.pwrite(file, data[done:], int(offset) + done)
