@@ -16,6 +16,9 @@ target_link_libraries(nilsim PRIVATE nilsim::linux_record nilsim::recording_repo
 target_sources(nilsim PRIVATE cleaner_command.cc)
 target_link_libraries(nilsim PRIVATE nilsim::comparison_text nilsim::lab)
 
+target_sources(nilsim PRIVATE xfs_command.cc)
+target_link_libraries(nilsim PRIVATE nilsim::xfs nilsim::xfs_reports)
+
 # Optimising the parser doubles the time that it takes to compile, and gains nothing.
 set_source_files_properties(main.cc PROPERTIES
   COMPILE_OPTIONS -O0
@@ -26,7 +29,7 @@ if(NILSIM_TESTS)
   set(slowdown $<IF:$<CONFIG:Release>,1,30>)
   # Debian's pytest belongs to this interpreter, which may not be the first on PATH.
   foreach(suite IN ITEMS bugs cleaner cleaner_input formats image image_files image_input limits mutate pages
-                        protocol run search trace)
+                        protocol run search trace xfs)
     add_test(NAME cli_${suite} COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
                                        ${CMAKE_CURRENT_SOURCE_DIR}/${suite}_test.py)
     set_tests_properties(cli_${suite} PROPERTIES
@@ -35,7 +38,7 @@ if(NILSIM_TESTS)
   set_property(TEST cli_pages APPEND PROPERTY
     ENVIRONMENT "NILSIM_AWKWARD_COMPARISON=$<TARGET_FILE:awkward_comparison>")
   if(TARGET linux_guest_test)
-    foreach(suite IN ITEMS bundle driver record)
+    foreach(suite IN ITEMS bundle driver record xfs_driver)
       add_test(NAME cli_${suite}_linux COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
                                                ${CMAKE_CURRENT_SOURCE_DIR}/${suite}_test.py)
       set_tests_properties(cli_${suite}_linux PROPERTIES

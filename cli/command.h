@@ -69,6 +69,7 @@ Command replay_command(const CommandLine& line);
 Command bugs_command();
 Command image_command();
 Command cleaner_command();
+Command xfs_command();
 Command trace_command(const CommandLine& line);
 Command trace_record_command(const std::string& program);
 

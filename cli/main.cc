@@ -82,7 +82,7 @@ Exit run(int count, char** words) {
       {},
       {},
       {run_command(line), replay_command(line), bugs_command(), image_command(),
-       trace_command(line), cleaner_command()}};
+       trace_command(line), cleaner_command(), xfs_command()}};
   CLI::App app(top.help, top.name);
   app.set_version_flag("--version", "nilsim " NILSIM_VERSION);
   const Command* chosen = &top;

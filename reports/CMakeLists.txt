@@ -37,3 +37,7 @@ endif()
 nilsim_library(comparison_text SOURCES comparison_text.cc PRIVATE nilsim::reports nilsim::workloads
   nlohmann_json::nlohmann_json)
 target_compile_options(nilsim_comparison_text PRIVATE -O0)
+
+nilsim_library(xfs_reports SOURCES xfs_json.cc xfs_text.cc xfs_words.cc USES nilsim::device
+  PRIVATE nilsim::image_reports nilsim::workloads nlohmann_json::nlohmann_json)
+target_compile_options(nilsim_xfs_reports PRIVATE -O0)
