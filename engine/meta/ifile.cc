@@ -79,7 +79,9 @@ Result<BlockFile*> Ifile::create(const Inode& inode) {
 Result<> Ifile::destroy(InodeNumber number) {
   BlockFile* file = TRY(edit(number, Change::kStructure));
   if (has_block_map(file->inode())) TRY(file->remove_from(0));
-  // A damaged map may have lost hold of a dirty block.
+  if (file->dirty_data_blocks() > 0)
+    return damage(
+        fmt::format("inode {}: its map has lost hold of a block that was written", number));
   file->mark_all_written();
   *TRY(inodes_.edit<Inode>(raw(number))) = {};
   changed_.erase(number);
