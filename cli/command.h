@@ -22,6 +22,8 @@ struct Option {
 
   // Called for each value; for a flag, once, with none.
   std::function<Result<>(const std::string&)> take;
+
+  bool is_positional() const { return !names.starts_with('-'); }
 };
 
 struct Command {
@@ -66,6 +68,7 @@ using CommandLine = std::vector<std::string>;
 
 Command run_command(const CommandLine& line);
 Command replay_command(const CommandLine& line);
+Command merge_command(const CommandLine& line);
 Command bugs_command();
 Command image_command();
 Command cleaner_command();

@@ -5,7 +5,7 @@
 #include <CLI/CLI.hpp>
 #include <fmt/core.h>
 
-#include "cli/command.h"
+#include "cli/self_description.h"
 #include "workloads/text.h"
 
 // mimalloc's, if that is linked. Its `new` aborts without calling the standard handler.
@@ -76,13 +76,20 @@ void handle_lack_of_memory() {
 
 Exit run(int count, char** words) {
   const CommandLine line = count > 0 ? CommandLine(words, words + count) : CommandLine{"nilsim"};
-  const Command top{
+  Command top{
       "nilsim",
       "Crash-tests NILFS2 from a seed. Exit status: 0 nothing found, 1 a finding, 2 bad input.",
       {},
       {},
-      {run_command(line), replay_command(line), bugs_command(), image_command(),
-       trace_command(line), cleaner_command(), xfs_command()}};
+      {run_command(line), replay_command(line), merge_command(line), bugs_command(),
+       image_command(), trace_command(line), cleaner_command(), xfs_command()}};
+  const auto describing = [&top](std::string (*describe)(const Command&)) {
+    return
+        [&top, describe] { return print(describe(top)).map([] { return Exit::kNothingFound; }); };
+  };
+  top.subcommands.push_back(
+      {"completion", "Print the completion script for bash", {}, describing(bash_completion)});
+  top.subcommands.push_back({"man-page", "Print the man page", {}, describing(man_page)});
   CLI::App app(top.help, top.name);
   app.set_version_flag("--version", "nilsim " NILSIM_VERSION);
   const Command* chosen = &top;

@@ -19,15 +19,6 @@ namespace {
 
 using scenario::CampaignResult;
 
-std::string rendered(const CampaignResult& result, const report::Invocation& invocation,
-                     Format format) {
-  if (format == Format::kJson) return report::json(result);
-  if (format == Format::kCsv) return report::csv(result);
-  if (format == Format::kJunit) return report::junit(result, invocation);
-  return report::text(result, invocation.program());
-}
-
-// A finding is worth more than its page, so an error is noted in it rather than returned.
 void save_page(scenario::Finding& finding, const std::string& program) {
   if (!finding.story) return;
   const std::string path = std::filesystem::path(finding.case_path).replace_extension(".html");
@@ -70,6 +61,36 @@ Result<> save_reports(CampaignResult& result, const Presentation& presentation) 
   return {};
 }
 
+Result<Exit> show(CampaignResult result, const Presentation& presentation) {
+  const Result<> saved = leave_reports(result, presentation);
+  TRY(print(
+      rendered(result, presentation.invocation, presentation.format.value_or(Format::kText))));
+  if (result.has_new_findings()) return Exit::kFinding;
+  // A job that asked for reports must not pass without them.
+  if (presentation.out) TRY(saved);
+  return Exit::kNothingFound;
+}
+
+Result<Exit> watch(SearchRequest& request) {
+  const bool is_terminal = isatty(STDERR_FILENO) == 1;
+  double shown_at = 0;
+  const auto on_progress = [&](const CampaignResult& so_far) {
+    if (is_terminal && so_far.seconds >= shown_at + 0.1) {
+      shown_at = so_far.seconds;
+      fmt::print(stderr, "\r{}\x1B[K", report::progress(so_far));
+    }
+    return !is_interrupted();
+  };
+  catch_interrupt();
+  Result<CampaignResult> result = request.search({on_progress, is_interrupted});
+  if (shown_at > 0) fmt::print(stderr, "\r\x1B[K");
+  if (!result && result.error().code == ECANCELED) result = CampaignResult();
+  if (result && is_interrupted())
+    result->notes.emplace_back("interrupted: these are the runs so far");
+  request.presentation.invocation.was_interrupted = is_interrupted();
+  return unless_interrupted(TRY(show(TRY(result), request.presentation)));
+}
+
 }  // namespace
 
 Result<workload::MountChange> parse_mount_options(const std::string& word) {
@@ -95,39 +116,42 @@ Option out_option(Presentation& presentation) {
                presentation.out, any_word);
 }
 
-Result<Exit> show(CampaignResult result, const Presentation& presentation) {
+std::string rendered(const CampaignResult& result, const report::Invocation& invocation,
+                     Format format) {
+  if (format == Format::kJson) return report::json(result);
+  if (format == Format::kCsv) return report::csv(result);
+  if (format == Format::kJunit) return report::junit(result, invocation);
+  return report::text(result, invocation.program());
+}
+
+void save_pages(CampaignResult& result, const Presentation& presentation) {
   for (scenario::Finding& finding : result.findings) {
     finding.replay_options = replay_options(presentation.invocation);
     save_page(finding, presentation.invocation.program());
   }
-  const Result<> saved =
-      leaves_reports(result, presentation) ? save_reports(result, presentation) : Result<>();
-  if (!saved) result.notes.push_back("the reports are not saved: " + saved.error().describe());
-  TRY(print(
-      rendered(result, presentation.invocation, presentation.format.value_or(Format::kText))));
-  if (result.has_new_findings()) return Exit::kFinding;
-  // A job that asked for reports must not pass without them.
-  if (presentation.out) TRY(saved);
-  return Exit::kNothingFound;
 }
 
-Result<Exit> watch(const std::function<Result<CampaignResult>(const OnProgress&)>& search,
-                   Presentation presentation) {
-  const bool is_terminal = isatty(STDERR_FILENO) == 1;
-  double shown_at = 0;
-  catch_interrupt();
-  Result<CampaignResult> result = search([&](const CampaignResult& so_far) {
-    if (is_terminal && so_far.seconds >= shown_at + 0.1) {
-      shown_at = so_far.seconds;
-      fmt::print(stderr, "\r{}\x1B[K", report::progress(so_far));
-    }
-    return !is_interrupted();
+Result<> leave_reports(CampaignResult& result, const Presentation& presentation) {
+  save_pages(result, presentation);
+  Result<> saved =
+      leaves_reports(result, presentation) ? save_reports(result, presentation) : Result<>();
+  if (!saved) result.notes.push_back("the reports are not saved: " + saved.error().describe());
+  return saved;
+}
+
+Result<CampaignResult> read_report(const std::filesystem::path& path) {
+  const auto text = workload::read_text(path);
+  if (!text) return fail(EINVAL, text.error());
+  return report::campaign_from_json(*text).map_error([&](const Error& error) {
+    return Error{error.code, fmt::format("{}: {}", path.string(), error.message)};
   });
-  if (shown_at > 0) fmt::print(stderr, "\r\x1B[K");
-  if (result && is_interrupted())
-    result->notes.emplace_back("interrupted: these are the runs so far");
-  presentation.invocation.was_interrupted = is_interrupted();
-  return unless_interrupted(TRY(show(TRY(result), presentation)));
+}
+
+Command search_command(std::string name, std::string help,
+                       const std::shared_ptr<SearchRequest>& request) {
+  return {std::move(name), std::move(help),
+          with_format_options(request->options(), request->presentation.format),
+          [request] { return watch(*request); }};
 }
 
 }  // namespace nilsim::cli

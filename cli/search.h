@@ -25,14 +25,46 @@ struct Presentation {
 // --out, for a search that saves its findings whether or not it is given.
 Option out_option(Presentation& presentation);
 
-// Writes the pages and other reports, and prints the result.
-Result<Exit> show(scenario::CampaignResult result, const Presentation& presentation);
+std::string rendered(const scenario::CampaignResult& result, const report::Invocation& invocation,
+                     Format format);
 
-// Returns false once the user has pressed Ctrl-C.
-using OnProgress = std::function<bool(const scenario::CampaignResult&)>;
+// Gives each finding its replay options and its page. A finding is worth more than its page, so an
+// error is noted in it.
+void save_pages(scenario::CampaignResult& result, const Presentation& presentation);
+
+// Writes the pages and, where they are due, the other reports. An error is also noted in the
+// result.
+Result<> leave_reports(scenario::CampaignResult& result, const Presentation& presentation);
+
+// An error starts with the path.
+Result<scenario::CampaignResult> read_report(const std::filesystem::path& path);
+
+struct Watcher {
+  // Returns false to end the search.
+  std::function<bool(const scenario::CampaignResult&)> on_progress;
+  std::function<bool()> is_interrupted;
+};
+
+// A search as the command and Python both ask for it.
+class SearchRequest {
+ public:
+  explicit SearchRequest(report::Invocation invocation) : presentation{std::move(invocation)} {}
+  virtual ~SearchRequest() = default;
+
+  // They fill in this request.
+  virtual std::vector<Option> options() = 0;
+
+  virtual Result<scenario::CampaignResult> search(const Watcher& watcher) = 0;
+
+  Presentation presentation;
+};
+
+std::shared_ptr<SearchRequest> replay_request(const CommandLine& line);
+std::shared_ptr<SearchRequest> merge_request(const CommandLine& line);
+std::shared_ptr<SearchRequest> trace_check_request(const CommandLine& line);
 
 // Runs the search, with a live line if there is a terminal, and shows its result.
-Result<Exit> watch(const std::function<Result<scenario::CampaignResult>(const OnProgress&)>& search,
-                   Presentation presentation);
+Command search_command(std::string name, std::string help,
+                       const std::shared_ptr<SearchRequest>& request);
 
 }  // namespace nilsim::cli

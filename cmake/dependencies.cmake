@@ -9,12 +9,24 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(isal REQUIRED IMPORTED_TARGET libisal)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 
-# Linked into programs only. It is optional, and a sanitizer brings its own.
+# Linked into programs and the Python module only. It is optional, and a sanitizer brings its own.
 add_library(nilsim_allocator INTERFACE)
 find_library(NILSIM_MIMALLOC mimalloc)
 if(NILSIM_MIMALLOC AND NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+  set(NILSIM_HAS_MIMALLOC ON)
   target_link_libraries(nilsim_allocator INTERFACE
     -Wl,--push-state,--no-as-needed ${NILSIM_MIMALLOC} -Wl,--pop-state)
+endif()
+
+# Debian's modules belong to this interpreter, which may not be the first on PATH.
+if(NOT Python_EXECUTABLE AND EXISTS /usr/bin/python3)
+  set(Python_EXECUTABLE /usr/bin/python3)
+endif()
+if(NILSIM_PYTHON)
+  find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 REQUIRED)
+elseif(NILSIM_TESTS)
+  find_package(Python 3.11 REQUIRED COMPONENTS Interpreter)
 endif()
 
 if(NILSIM_TESTS)

@@ -1,14 +1,15 @@
 # Takes only result types and the escaping of text from the other folders.
 nilsim_library(reports
-  SOURCES campaign_tables.cc csv.cc json.cc junit.cc markup.cc text.cc
+  SOURCES campaign_tables.cc csv.cc json.cc json_reader.cc junit.cc markup.cc text.cc
   USES nilsim::device
   PRIVATE nilsim::model nlohmann_json::nlohmann_json)
+# Optimising nlohmann's templates costs more time than a report ever takes.
+target_compile_options(nilsim_reports PRIVATE -O0)
 
 nilsim_library(image_reports
   SOURCES image_json.cc image_text.cc image_words.cc nilfs_utils_text.cc
   USES nilsim::format
   PRIVATE nilsim::model nlohmann_json::nlohmann_json)
-# Optimising nlohmann's templates costs more time than a report ever takes.
 target_compile_options(nilsim_image_reports PRIVATE -O0)
 
 nilsim_library(html_reports

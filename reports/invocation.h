@@ -7,7 +7,7 @@ namespace nilsim::report {
 
 // How the user asked for a search.
 struct Invocation {
-  enum class Search { kRun, kReplay, kTraceCheck };
+  enum class Search { kRun, kReplay, kTraceCheck, kMerge };
 
   Search search = Search::kRun;
   std::vector<std::string> words{"nilsim"};  // the program, and then its arguments
@@ -26,6 +26,7 @@ struct Invocation {
 
   std::string name() const {
     if (search == Search::kTraceCheck) return "trace check";
+    if (search == Search::kMerge) return "merge";
     return search == Search::kRun ? "run" : "replay";
   }
 };

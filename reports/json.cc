@@ -5,6 +5,7 @@
 
 #include "engine/bugs.h"
 #include "oracles/model/listing.h"
+#include "reports/total_fields.h"
 #include "workloads/text.h"
 
 namespace nilsim::report {
@@ -24,6 +25,19 @@ Json on_linux(const std::optional<scenario::Confirmation>& confirmation) {
           {"kernel", text_or_null(confirmation->kernel)},
           {"messages", confirmation->messages},
           {"report", text_or_null(confirmation->bundle_path)}};
+}
+
+Json portion_json(const scenario::Portion& portion) {
+  Json settings = Json::object();
+  for (const auto& [name, value] : portion.settings) settings[name] = value;
+  return {{"settings", settings},
+          {"keep_going", portion.keeps_going},
+          {"by_kind", portion.groups_by_kind},
+          {"first_run", portion.first_run},
+          {"next_run", portion.next_run},
+          {"end_run", portion.end_run},
+          {"all_runs", portion.all_runs},
+          {"finished", portion.is_finished}};
 }
 
 }  // namespace
@@ -52,38 +66,19 @@ std::string json(const scenario::CampaignResult& result) {
          {"page", text_or_null(finding.page_path)}});
   }
   const scenario::Totals& totals = result.totals;
-  Json marks = Json::object();
-  for (size_t i = 0; i < kMarkNames.size(); ++i) marks[kMarkNames[i]] = totals.marks[i];
-  return dump(
-      {{"runs", totals.runs},
-       {"skipped", result.skipped},
-       {"operations", totals.operations},
-       {"crash_states", totals.crash_states},
-       {"seconds", result.seconds},
-       {"digest", fmt::format("{:016x}", result.digest)},
-       {"violations", violations},
-       {"reached",
-        {{"runs_that_wrapped", totals.runs_that_wrapped},
-         {"runs_that_moved_blocks", totals.runs_that_moved_blocks},
-         {"runs_that_filled", totals.runs_that_filled},
-         {"runs_that_resized", totals.runs_that_resized},
-         {"runs_that_retired_a_segment", totals.runs_that_retired_a_segment},
-         {"rolled_forward_states", totals.rolled_forward_states},
-         {"states_within_recovery", totals.states_within_recovery},
-         {"breach_states", totals.breach_states},
-         {"restarts", totals.restarts},
-         {"failed_requests", totals.failed_requests},
-         {"files_over_states", totals.files_over_states},
-         {"live_bytes_over_states", totals.live_bytes_over_states},
-         {"states_with_lost_writes", totals.states_with_lost_writes},
-         {"states_with_torn_writes", totals.states_with_torn_writes},
-         {"clock_jumps", totals.clock_jumps}}},
-       {"intervals",
-        {{"exhaustive", totals.exhaustive_intervals}, {"sampled", totals.sampled_intervals}}},
-       {"sent", {{"flushes", totals.flushes}, {"forced_writes", totals.forced_writes}}},
-       {"marks", marks},
-       {"notes", result.notes},
-       {"page", text_or_null(result.page_path)}});
+  Json all{{"runs", totals.runs},
+           {"skipped", result.skipped},
+           {"operations", totals.operations},
+           {"crash_states", totals.crash_states},
+           {"seconds", result.seconds},
+           {"digest", fmt::format("{:016x}", result.digest)},
+           {"violations", violations}};
+  for (const auto& [group, name, field] : kTotalFields) all[group][name] = totals.*field;
+  for (size_t i = 0; i < kMarkNames.size(); ++i) all["marks"][kMarkNames[i]] = totals.marks[i];
+  all["notes"] = result.notes;
+  all["page"] = text_or_null(result.page_path);
+  all["campaign"] = result.portion ? portion_json(*result.portion) : Json();
+  return dump(all);
 }
 
 std::string json(const std::vector<images::ListedFile>& files) {

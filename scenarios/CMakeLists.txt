@@ -12,23 +12,23 @@ nilsim_library(image_tools
   PRIVATE nilsim::scenarios)
 
 nilsim_library(scenarios
-  SOURCES boot.cc breach_check.cc campaign.cc case.cc case_source.cc checks.cc crash_judge.cc
-          crash_judge_recoveries.cc engine_target.cc execution.cc finding.cc
-          finding_kind.cc idempotence.cc known_findings.cc loss_text.cc memos.cc
-          observation.cc progress.cc queries.cc recoverer.cc replay.cc room.cc run.cc runner.cc search.cc
-          setting_names.cc setup.cc
-          shrink.cc simpler.cc slow_listing.cc start_image.cc story_of_run.cc story_parts.cc tree_reader.cc
+  SOURCES boot.cc breach_check.cc campaign.cc campaign_plan.cc case.cc case_own_parts.cc case_source.cc
+          checks.cc crash_judge.cc crash_judge_recoveries.cc engine_target.cc execution.cc finding.cc
+          finding_kind.cc idempotence.cc known_findings.cc loss_text.cc memos.cc merge.cc
+          observation.cc own_check.cc progress.cc queries.cc recoverer.cc replay.cc room.cc run.cc
+          runner.cc scenario.cc search.cc setting_names.cc setup.cc shrink.cc simpler.cc
+          slow_listing.cc start_image.cc story_of_run.cc story_parts.cc tree_reader.cc
           linux/bundle.cc linux/bundle_of_run.cc linux/bundle_report.cc
           linux/confirmation.cc linux/driver.cc linux/driver_runner.cc linux/on_driver.cc
   USES nilsim::checker nilsim::engine nilsim::images nilsim::linux_oracle nilsim::model
        nilsim::simdisk nilsim::workloads
   PRIVATE Threads::Threads)
+target_compile_definitions(nilsim_scenarios PRIVATE NILSIM_VERSION="${PROJECT_VERSION}")
 nilsim_embed(nilsim_scenarios bundle_script.inc linux/bundle_script
   show-fault.py show_fault/__init__.py show_fault/contents_hash.py show_fault/counters.py
   show_fault/examine.py show_fault/facts.py show_fault/kernel.py show_fault/repeat.py
   show_fault/steps.py show_fault/symptom.py show_fault/tree.py show_fault/trial.py)
 
 nilsim_test(scenarios
- 
   SOURCES memos_test.cc properties_test.cc run_test.cc search_test.cc story_parts_test.cc
   USES nilsim::scenarios rapidcheck)

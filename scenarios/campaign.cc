@@ -6,10 +6,10 @@
 
 #include <fmt/core.h>
 
-#include "scenarios/case_source.h"
+#include "scenarios/campaign_plan.h"
 #include "scenarios/finding.h"
-#include "scenarios/known_findings.h"
 #include "scenarios/linux/driver_runner.h"
+#include "scenarios/merge.h"
 #include "scenarios/stopwatch.h"
 #include "workloads/workload_text.h"
 
@@ -18,15 +18,18 @@ namespace {
 
 class Campaign {
  public:
-  Campaign(const CampaignOptions& options, CaseSource source, KnownFindings known,
-           const Stopwatch& stopwatch)
+  Campaign(const CampaignOptions& options, CampaignPlan plan, const Stopwatch& stopwatch)
       : options_(options),
         stopwatch_(stopwatch),
-        source_(std::move(source)),
-        known_(std::move(known)) {}
+        source_(std::move(plan.source)),
+        known_(std::move(plan.known)),
+        result_(std::move(plan.start)),
+        portion_(*result_.portion),
+        next_(portion_.first_run),
+        end_(portion_.end_run) {}
 
   Result<CampaignResult> run() {
-    note_skipped();
+    source_.skip(next_);
     {
       std::vector<std::unique_ptr<Driver>> drivers(std::max(options_.threads, 1U));
       for (auto& each : drivers) each = TRY(Driver::open(options_.guest));
@@ -38,6 +41,7 @@ class Campaign {
     if (error_) return Failure(*error_);
     if (options_.save_image && last_merged_) TRY(save_volume(TRY(source_.make(*last_merged_))));
     result_.seconds = stopwatch_.seconds();
+    portion_.is_finished = !was_cut_short_ || has_no_runs_left(result_);
     return std::move(result_);
   }
 
@@ -55,18 +59,8 @@ class Campaign {
     return options_.target == Target::kLinux || options_.protocol == kLinuxProtocol;
   }
 
-  bool groups_by_kind() const {
-    return options_.target == Target::kLinux || options_.protocol != kSafeProtocol ||
-           options_.known;
-  }
-
-  void note_skipped() {
-    std::map<std::string, uint64_t> counts;
-    for (const std::string& reason : source_.skip_reasons()) ++counts[reason];
-    for (const auto& [reason, count] : counts)
-      result_.notes.push_back(fmt::format("skipped {} of the workloads: {}", count, reason));
-    result_.skipped = source_.skip_reasons().size();
-  }
+  bool groups_by_kind() const { return portion_.groups_by_kind; }
+  bool is_interrupted() const { return options_.is_interrupted && options_.is_interrupted(); }
 
   void work(Driver& driver) {
     while (auto taken = take()) {
@@ -80,9 +74,14 @@ class Campaign {
 
   std::optional<std::pair<uint64_t, Ticket>> take() {
     const std::scoped_lock lock(mutex_);
-    const bool is_late = next_ > 0 && options_.seconds && stopwatch_.seconds() >= *options_.seconds;
-    std::optional<Ticket> ticket = next_ >= end_ || is_late ? std::nullopt : source_.next();
-    if (!ticket) return std::nullopt;
+    const bool is_late =
+        next_ > portion_.first_run && options_.seconds && stopwatch_.seconds() >= *options_.seconds;
+    if (next_ >= end_ || is_late) return std::nullopt;
+    std::optional<Ticket> ticket = source_.next();
+    if (!ticket) {
+      portion_.all_runs = portion_.end_run = next_;
+      return std::nullopt;
+    }
     running_.insert(next_);
     return std::pair(next_++, std::move(*ticket));
   }
@@ -128,24 +127,27 @@ class Campaign {
     for (Catch& caught : claim(index, finished)) {
       Failing failing{recorded, {std::move(caught)}};
       if (groups_by_kind()) failing.recorded.kind = failing.result.kind;
-      finished.firsts.push_back(
-          known_.covers(failing.result.kind)
-              ? Investigation{std::move(failing)}
-              : TRY(investigate(std::move(failing), driver,
-                                is_about_linux() && options_.guest.confirms)));
+      finished.firsts.push_back(known_.covers(failing.result.kind)
+                                    ? Investigation{std::move(failing)}
+                                    : TRY(investigate(std::move(failing), driver,
+                                                      is_about_linux() && options_.guest.confirms,
+                                                      options_.is_interrupted)));
     }
+    // The interruption may be what the run found: a check or a policy of the user's that broke off.
+    if (is_interrupted()) return fail(ECANCELED);
     return finished;
   }
 
   // In order of index, whatever order the runs finished in.
   void merge_waiting() {
-    while (merged_ < end_ && waiting_.contains(merged_)) {
-      const Result<> merged =
-          waiting_.extract(merged_).mapped().map([&](const Finished& each) { merge(each); });
-      ++merged_;
-      if (!merged && merged.error().code != ECANCELED) error_ = merged.error();
+    for (uint64_t& index = portion_.next_run; index < end_ && waiting_.contains(index);) {
+      const Result<Finished> finished = std::move(waiting_.extract(index).mapped());
+      if (finished) merge(index++, *finished);
+      if (!finished && finished.error().code != ECANCELED) error_ = finished.error();
       result_.seconds = stopwatch_.seconds();
-      if (!merged || (options_.on_progress && !options_.on_progress(result_))) end_ = merged_;
+      if (finished && (!options_.on_progress || options_.on_progress(result_))) continue;
+      end_ = index;
+      was_cut_short_ = true;
     }
   }
 
@@ -164,10 +166,11 @@ class Campaign {
     }
   }
 
-  void merge(const Finished& finished) {
+  void merge(uint64_t index, const Finished& finished) {
     const Ticket& ticket = last_merged_.emplace(finished.ticket);
     result_.totals += finished.result.totals;
-    result_.digest = simdisk::hash_pair(result_.digest, finished.result.digest);
+    // A sum, so that the digests of a campaign's parts add up to its own.
+    result_.digest += simdisk::hash_pair(index, finished.result.digest);
     // Once for each file is enough.
     if (!ticket.file.empty() && ticket.seed == options_.first_seed) note_idle_operations(finished);
     for (Finding& earlier : result_.findings) {
@@ -200,12 +203,13 @@ class Campaign {
   std::set<uint64_t> running_;  // the runs that may yet claim a kind
   std::condition_variable has_stopped_running_;
   std::set<std::string> claimed_kinds_;
-  uint64_t next_ = 0;
-  uint64_t merged_ = 0;
-  uint64_t end_ = UINT64_MAX;
   std::optional<Ticket> last_merged_;
   std::map<uint64_t, Result<Finished>> waiting_;
   CampaignResult result_;
+  Portion& portion_;
+  uint64_t next_;
+  uint64_t end_;
+  bool was_cut_short_ = false;
   std::optional<Error> error_;
 };
 
@@ -213,13 +217,7 @@ class Campaign {
 
 Result<CampaignResult> run_campaign(const CampaignOptions& options) {
   const Stopwatch stopwatch;
-  if (std::error_code ignored;
-      options.image && options.save_image &&
-      std::filesystem::equivalent(*options.image, *options.save_image, ignored))
-    return fail(EINVAL, "the image to save is the starting image, which a run never changes");
-  CaseSource source = TRY(CaseSource::open(options));
-  KnownFindings known = options.known ? TRY(KnownFindings::read(*options.known)) : KnownFindings();
-  return Campaign(options, std::move(source), std::move(known), stopwatch).run();
+  return Campaign(options, TRY(CampaignPlan::make(options)), stopwatch).run();
 }
 
 }  // namespace nilsim::scenario

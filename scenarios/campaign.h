@@ -12,6 +12,17 @@
 
 namespace nilsim::scenario {
 
+// One of `count` equal stretches of a campaign's runs.
+struct Shard {
+  uint64_t number = 1;  // from 1
+  uint64_t count = 1;
+};
+
+struct RunRange {
+  uint64_t first = 0;
+  uint64_t end = 0;
+};
+
 struct CampaignOptions {
   uint64_t first_seed = 1;
 
@@ -63,7 +74,23 @@ struct CampaignOptions {
 
   // Asked often, by any thread. The runs that are under way are then given up, and do not count.
   std::function<bool()> is_interrupted{};
+
+  // Either makes only some of the runs; scenarios/merge.h joins the results.
+  std::optional<Shard> shard{};
+  std::optional<RunRange> range{};
+
+  // Makes each seed's workload in place of our generator. Called by any thread.
+  std::function<Result<workload::Workload>(uint64_t seed)> generator{};
+
+  // See scenarios/own_check.h.
+  std::shared_ptr<const OwnCheck> own_check{};
+
+  // Those two, in words, so that the results of different ones are not joined.
+  std::string own_parts{};
 };
+
+// The campaign's result before any run, which has its portion. Fails as run_campaign() would.
+Result<CampaignResult> plan_campaign(const CampaignOptions& options);
 
 // Fails only for bad input, if a target of Linux does not start, or if `save_image` cannot be
 // written.
@@ -81,6 +108,9 @@ struct ReplayOptions {
   std::optional<Protocol> protocol{};
   std::optional<Target> target{};
   LinuxOptions guest{};
+
+  // Asked often. The replay then fails with ECANCELED.
+  std::function<bool()> is_interrupted{};
 };
 
 Result<CampaignResult> replay(const std::filesystem::path& case_path,

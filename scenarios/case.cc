@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "scenarios/case_own_parts.h"
 #include "scenarios/known_findings.h"
 #include "scenarios/loss_text.h"
 #include "scenarios/room.h"
@@ -85,7 +86,12 @@ const auto kSettings = std::to_array<Setting>({
     {"mount-options", [](const Case& from) { return to_text(as_change(from.setup.mount)); },
      parse_mount_options},
     number<FIELD(setup.mount.protection_seconds), UINT32_MAX>("protection-seconds"),
-    {"cleaner", [](const Case& from) { return name_of(from.setup.mount.cleaner); },
+    {"cleaner",
+     [](const Case& from) {
+       CleanerChoice ours = from.setup.mount.cleaner;
+       ours.own.reset();
+       return name_of(ours);
+     },
      [](std::string_view word, Case& into) {
        return assign(into.setup.mount.cleaner, parse_cleaner(word));
      }},
@@ -112,6 +118,8 @@ class CaseParser {
       if (keyword == "set" || keyword == "crash" || parsed.crash) return {};
       return refuse(fmt::format("'{}' needs a 'crash' line before it", keyword));
     };
+    if (keyword == "reject") return parse_rejection(arguments, parsed);
+    if (keyword == "rank") return parse_ranking(arguments, parsed);
     if (keyword == "set") return expect(2, "NAME VALUE").and_then([&] { return set(arguments); });
     if (keyword == "crash")
       return expect(2, "REQUEST TRACE-DIGEST").and_then([&] { return crash(arguments); });
@@ -198,6 +206,7 @@ std::string to_text(const Case& recorded, std::string_view comment) {
   text += "\n";
   for (const workload::Operation& operation : recorded.operations)
     text += to_text(operation) + "\n";
+  text += own_parts_text(recorded);
   if (!recorded.crash) return text;
 
   text += fmt::format("\ncrash {} {:016x}\n", recorded.crash->plan.moment,
@@ -231,6 +240,7 @@ Result<CaseFile> read_case_file(const std::filesystem::path& path) {
   auto operations = workload::parse_workload(parser.operation_lines);
   if (!operations) return bad_case(operations.error());
   parser.parsed.operations = std::move(*operations);
+  put_own_parts_to_work(parser.parsed);
   return CaseFile{std::move(parser.parsed), parser.image, problem_line};
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 
 #include "oracles/model/violation.h"
 #include "scenarios/setting_names.h"
@@ -13,6 +14,17 @@ struct RecordedCrash {
   simdisk::CrashPlan plan;
   uint64_t trace_digest = 0;  // the plan means nothing for any other trace
 };
+
+// A tree that a check of the user's did not accept after a crash in this step. It stands for the
+// check, which a file cannot hold.
+struct Rejection {
+  uint64_t step = 0;
+  uint64_t tree_digest = 0;
+  std::string reason{};
+};
+
+// Likewise what a cleaner order of the user's answered, by a digest of the question.
+using Rankings = std::map<uint64_t, std::vector<SegmentNumber>>;
 
 struct Case {
   Setup setup{};
@@ -28,6 +40,10 @@ struct Case {
   // If set, violations of other kinds are passed over: a target with known faults has them in most
   // runs.
   std::string kind{};
+
+  // For the text form. Reading one puts them to work in `setup`.
+  std::optional<Rejection> rejection{};
+  Rankings rankings{};
 };
 
 // The text form, which every later version reads (docs/cases.md). `comment` heads the file.

@@ -5,6 +5,7 @@
 #include "scenarios/linux/driver_runner.h"
 #include "scenarios/start_image.h"
 #include "workloads/jlang.h"
+#include "workloads/workload_text.h"
 
 namespace nilsim::scenario {
 namespace {
@@ -32,6 +33,8 @@ Result<> check_target(const CampaignOptions& options) {
     return fail(EINVAL, "a bug can be planted only in the engine, not in Linux");
   if (options.choices.cleaner)
     return fail(EINVAL, "a cleaner policy can be chosen only for the engine");
+  if (options.own_check)
+    return fail(EINVAL, "an invariant of your own can be checked only on the engine");
   if (options.save_image) return fail(EINVAL, "only a run on the engine can save its image");
   if (options.protocol != kSafeProtocol && options.protocol != kLinuxProtocol)
     return fail(EINVAL, "Linux has its own protocol; rules can be chosen only for the engine");
@@ -47,7 +50,10 @@ workload::Hazards hazards_of(Faults faults) {
 }  // namespace
 
 Result<CaseSource> CaseSource::open(const CampaignOptions& options) {
-  const bool is_given = options.exhaustive || !options.workloads.empty();
+  const bool is_given = options.exhaustive || !options.workloads.empty() || options.generator;
+  if (options.generator && (options.exhaustive || !options.workloads.empty()))
+    return fail(EINVAL,
+                "a generator takes the place of workload files and of an exhaustive search");
   if (options.exhaustive && !options.workloads.empty())
     return fail(EINVAL, "choose either workload files or an exhaustive search");
   if (is_given && (options.length || !options.profile.empty()))
@@ -104,8 +110,41 @@ std::optional<CaseSource::Ticket> CaseSource::next() {
   return std::nullopt;
 }
 
+uint64_t CaseSource::cases_per_seed() const {
+  if (options_->exhaustive) return workload::Exhaustive(*options_->exhaustive).skip(UINT64_MAX);
+  return options_->workloads.empty() ? 1 : files_.size();
+}
+
+void CaseSource::skip(uint64_t cases) {
+  if (cases == 0) return;
+  // Most searches have one seed, and then the workloads beyond need not be counted.
+  if (options_->exhaustive && exhaustive_.emplace(*options_->exhaustive).skip(cases) == cases)
+    return;
+  const uint64_t per_seed = std::max<uint64_t>(cases_per_seed(), 1);
+  seeds_done_ = cases / per_seed;
+  next_file_ = cases % per_seed;
+  if (options_->exhaustive) exhaustive_.emplace(*options_->exhaustive).skip(cases % per_seed);
+}
+
+uint64_t CaseSource::count() const {
+  const uint64_t per_seed = cases_per_seed();
+  const bool is_endless = per_seed > 0 && options_->seeds > Portion::kEndless / per_seed;
+  return is_endless ? Portion::kEndless : options_->seeds * per_seed;
+}
+
+uint64_t CaseSource::inputs_digest() const {
+  uint64_t digest = image_ ? image_->origin().state->digest() : 0;
+  for (const Ticket& file : files_) {
+    digest = simdisk::hash_pair(digest, file.given->size());
+    for (const workload::Operation& each : *file.given)
+      digest = simdisk::hash_pair(digest, simdisk::hash_text(to_text(each)));
+  }
+  return digest;
+}
+
 Result<Case> CaseSource::make(const Ticket& ticket) const {
-  Case made = TRY(ticket.given ? wrap(ticket) : generate(ticket.seed));
+  Case made = TRY(ticket.given || options_->generator ? wrap(ticket) : generate(ticket.seed));
+  made.setup.own_check = options_->own_check;
   made.setup.mount.bug = options_->bug;
   made.setup.mount.protocol = options_->protocol;
   // What Linux is to confirm should clean in the order that Linux does.
@@ -143,7 +182,12 @@ Result<Case> CaseSource::generate(uint64_t seed) const {
   return Case{setup, model::generate(random, style, setup.rules(), setup.origin()), faults, seed};
 }
 
-Result<Case> CaseSource::wrap(const Ticket& ticket) const {
+Result<Case> CaseSource::wrap(Ticket ticket) const {
+  if (!ticket.given) {
+    ticket.given = TRY(options_->generator(ticket.seed));
+    TRY(check_size(*ticket.given));
+    ticket.room = room_for(*ticket.given);
+  }
   Choices choices = options_->choices;
   // So short a workload leaves the cleaner something to do only in short segments.
   if (options_->exhaustive && !choices.blocks_per_segment) choices.blocks_per_segment = 16;

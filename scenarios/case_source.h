@@ -25,6 +25,15 @@ class CaseSource {
   // For one thread at a time.
   std::optional<Ticket> next();
 
+  // Passes over that many cases, before any is taken.
+  void skip(uint64_t cases);
+
+  // At most Portion::kEndless. It goes through all the workloads of an exhaustive search.
+  uint64_t count() const;
+
+  // Over the workload files and the starting image's tree.
+  uint64_t inputs_digest() const;
+
   // For any number.
   Result<Case> make(const Ticket& ticket) const;
 
@@ -35,8 +44,9 @@ class CaseSource {
   explicit CaseSource(const CampaignOptions& options) : options_(&options) {}
 
   Result<> load_inputs();
+  uint64_t cases_per_seed() const;
   Result<Case> generate(uint64_t seed) const;
-  Result<Case> wrap(const Ticket& ticket) const;
+  Result<Case> wrap(Ticket ticket) const;
 
   const CampaignOptions* options_;
   std::shared_ptr<const StartImage> image_;

@@ -7,6 +7,7 @@
 #include "scenarios/breach_check.h"
 #include "scenarios/checks.h"
 #include "scenarios/fault_counts.h"
+#include "scenarios/own_check.h"
 #include "scenarios/progress.h"
 #include "scenarios/tree_reader.h"
 #include "simdisk/breaches.h"
@@ -80,6 +81,7 @@ Result<CrashJudge::Verdict> CrashJudge::judge(const CrashPlan& plan) {
   if (totals_.crash_states > earlier_states) count_losses(plan, totals_);
   if (!recovery) return unmountable(recovery.error());
   if (Verdict verdict = judge_recovery(plan, **recovery, state.disk)) return verdict;
+  if (Verdict verdict = ask_own_check(plan, state.fingerprint)) return verdict;
   const bool is_chosen = totals_.crash_states > earlier_states &&
                          state.fingerprint % options_.states_per_crashed_recovery == 0;
   if (!is_chosen) return std::nullopt;
@@ -87,6 +89,15 @@ Result<CrashJudge::Verdict> CrashJudge::judge(const CrashPlan& plan) {
   if (!verdict && options_.faults.eio) verdict = TRY(fail_recovery(plan, state, **recovery));
   totals_.states_within_recovery += totals_.crash_states - earlier_states - 1;
   return verdict;
+}
+
+CrashJudge::Verdict CrashJudge::ask_own_check(const CrashPlan& plan, uint64_t fingerprint) {
+  const auto& check = boot_.setup().own_check;
+  if (!check) return std::nullopt;
+  if (!kept_boot_) kept_boot_ = std::make_shared<Boot>(boot_);
+  const auto [known, is_new] = own_verdicts_.try_emplace({fingerprint, boot_.step_of(plan.moment)});
+  if (is_new) known->second = check->judge(std::make_shared<CrashedVolume>(kept_boot_, plan));
+  return known->second;
 }
 
 Result<Violation> CrashJudge::explain(const CrashPlan& plan, Violation violation) {

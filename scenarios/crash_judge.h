@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <map>
 #include <unordered_map>
 
 #include <boost/unordered/unordered_flat_set.hpp>
@@ -67,6 +68,8 @@ class CrashJudge {
   Verdict judge_checkpoints(const simdisk::CrashPlan& plan, const Recovery& recovery,
                             BlockDevice& crashed);
 
+  Verdict ask_own_check(const simdisk::CrashPlan& plan, uint64_t fingerprint);
+
   // In crash_judge_recoveries.cc.
   Result<Verdict> crash_recovery(simdisk::CrashState& state, const Recovery& first);
   Result<Verdict> fail_recovery(const simdisk::CrashPlan& plan, simdisk::CrashState& state,
@@ -85,6 +88,8 @@ class CrashJudge {
   std::unordered_map<uint64_t, Result<Recovery>> recoveries_;  // by fingerprint
   boost::unordered_flat_set<uint64_t> breached_;               // fingerprints
   std::deque<std::pair<Question, Verdict>> answers_;           // the last few
+  std::shared_ptr<const Boot> kept_boot_;                      // for states that outlive the judge
+  std::map<std::pair<uint64_t, model::Step>, Verdict> own_verdicts_;  // by fingerprint and step
   Totals totals_;
   uint64_t digest_ = 0;
 };

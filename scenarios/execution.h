@@ -14,6 +14,7 @@ class Execution final : public Runner {
   // Makes the volume. Fails only for a setup that cannot be.
   static Result<std::unique_ptr<Execution>> prepare(const Setup& setup);
 
+  const EngineTarget& target() const { return *target_; }
   const Volume& volume() const { return target_->volume(); }
   uint64_t most_inodes() const { return most_inodes_; }
 

@@ -4,8 +4,10 @@
 
 #include <fmt/core.h>
 
+#include "scenarios/case_own_parts.h"
 #include "scenarios/linux/bundle_of_run.h"
 #include "scenarios/loss_text.h"
+#include "scenarios/own_check.h"
 #include "scenarios/story_of_run.h"
 #include "simdisk/image_file.h"
 #include "workloads/workload_text.h"
@@ -24,6 +26,8 @@ std::string_view request_name(const simdisk::Event& event) {
   if (event.kind == simdisk::Event::Kind::kFlush) return "flush";
   return event.is_discard ? "discard" : "write";
 }
+
+}  // namespace
 
 std::vector<std::string> describe_crash(const Boot& boot, const simdisk::CrashPlan& plan,
                                         size_t operations) {
@@ -49,12 +53,17 @@ std::vector<std::string> describe_crash(const Boot& boot, const simdisk::CrashPl
   return lines;
 }
 
-}  // namespace
-
-Result<Investigation> investigate(Failing failing, Driver& driver, bool confirms) {
+Result<Investigation> investigate(Failing failing, Driver& driver, bool confirms,
+                                  const std::function<bool()>& is_interrupted) {
+  ShrinkOptions options{.is_interrupted = is_interrupted};
+  if (failing.result.violation->invariant == model::Invariant::kApplication) {
+    // The driver cannot be asked the user's question.
+    confirms = false;
+    options.keeps_operations = !failing.recorded.setup.own_check->holds_for_any_workload;
+  }
   Investigation investigation{TRY(failing.recorded.target == Target::kLinux
                                       ? shrink_on_driver(driver, std::move(failing))
-                                      : shrink(std::move(failing)))};
+                                      : shrink(std::move(failing), options))};
   if (confirms) investigation.retrial = retry_on_driver(driver, investigation.failing);
   return investigation;
 }
@@ -79,8 +88,7 @@ void save(const Investigation& investigation, const std::filesystem::path& direc
   const Failing& failing = investigation.failing;
   const Result<> saved = [&]() -> Result<> {
     TRY(simdisk::make_folder(directory));
-    Case recorded = failing.recorded;
-    recorded.crash = failing.result.crash;
+    const Case recorded = TRY(standing_alone(failing));
     const std::string comment =
         fmt::format("{}: {}", name_of(finding.violation.invariant), finding.violation.summary);
     TRY(simdisk::save_text(directory / (name + ".case"), to_text(recorded, comment)));

@@ -11,7 +11,12 @@ struct Investigation {
 };
 
 // Shrinks the case, and may have the driver confirm it.
-Result<Investigation> investigate(Failing failing, Driver& driver, bool confirms);
+Result<Investigation> investigate(Failing failing, Driver& driver, bool confirms,
+                                  const std::function<bool()>& is_interrupted = {});
+
+// Where the power was cut, and then a line for each write that was harmed.
+std::vector<std::string> describe_crash(const Boot& boot, const simdisk::CrashPlan& plan,
+                                        size_t operations);
 
 // With no paths yet.
 Finding describe(const Investigation& investigation);

@@ -16,6 +16,9 @@ Result<Case> case_to_replay(const std::filesystem::path& path, const ReplayOptio
   mount.bug = options.bug.value_or(mount.bug);
   if (options.target == Target::kLinux && (options.protocol || options.bug))
     return fail(EINVAL, "--protocol and --bug are for the engine, not for --target linux");
+  if (options.target == Target::kLinux && recorded.rejection)
+    return fail(EINVAL,
+                "the case is of a check of your own, which only the engine's disks are put to");
   if (options.protocol || options.bug || options.target == Target::kEngine)
     recorded.target = Target::kEngine;
   mount.protocol = options.protocol.value_or(mount.protocol);
@@ -33,9 +36,11 @@ Result<CampaignResult> replay(const std::filesystem::path& case_path,
   auto& [recorded, ran] = replayed.failing;
   const std::unique_ptr<Driver> driver = TRY(Driver::open(options.guest));
   const auto run_case = [&](const Case& chosen) {
-    return run(chosen, {.driver = driver.get()}).map_error([&](const Error& error) {
-      return Error{EINVAL, fmt::format("{}: {}", case_path.string(), error.describe())};
-    });
+    return run(chosen, {.driver = driver.get(), .is_interrupted = options.is_interrupted})
+        .map_error([&](const Error& error) {
+          return Error{error.code == ECANCELED ? ECANCELED : EINVAL,
+                       fmt::format("{}: {}", case_path.string(), error.describe())};
+        });
   };
   ran = TRY(run_case(recorded));
   // A finding of the engine's is confirmed below. With none, the driver may still have its own.

@@ -129,6 +129,25 @@ struct Finding {
   }
 };
 
+// Which of a campaign's runs a result covers. They count from 0: for each seed, each workload.
+struct Portion {
+  // Stands for the end of a campaign that has none, or whose runs have not been counted.
+  static constexpr uint64_t kEndless = 1'000'000'000'000'000;
+
+  // By name, all that decides what a run does.
+  std::vector<std::pair<std::string, std::string>> settings{};
+  bool keeps_going = false;
+  bool groups_by_kind = false;  // one finding stands for all of its kind
+
+  uint64_t first_run = 0;
+  uint64_t next_run = 0;  // the first that was not made
+  uint64_t end_run = 0;   // of this shard
+  uint64_t all_runs = 0;
+
+  // It came to its end, to its time or to a finding, and was not interrupted.
+  bool is_finished = false;
+};
+
 struct CampaignResult {
   Totals totals;
   uint64_t skipped = 0;
@@ -136,7 +155,8 @@ struct CampaignResult {
   uint64_t digest = 0;
   std::vector<Finding> findings;
   std::vector<std::string> notes;
-  std::string page_path{};  // set by the command, which writes the page
+  std::string page_path{};           // set by the command, which writes the page
+  std::optional<Portion> portion{};  // of a campaign, and not of a replay or a recording
 
   bool has_new_findings() const { return !std::ranges::all_of(findings, &Finding::is_known); }
 };

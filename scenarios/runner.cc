@@ -109,6 +109,7 @@ Runner::Verdict Runner::judge_outcome(const Operation& operation,
   const std::string line = workload::to_text(operation);
   digest_ = simdisk::hash_pair(digest_, simdisk::hash_text(line + describe(outcome)));
 
+  last_error_ = outcome.error;
   if (outcome.error != 0 && failures_.count++ == 0) {
     failures_.first =
         fmt::format("operation {} ({}) with {}", model_.step() + 1, line, describe(outcome));

@@ -40,6 +40,9 @@ class Runner : public Boot {
   Totals totals() const { return totals_; }
   const FailedOperations& failures() const { return failures_; }
 
+  // The errno of the last operation that ran to its end, or 0.
+  int last_error() const { return last_error_; }
+
   // Over the operations and their results.
   uint64_t digest() const { return digest_; }
 
@@ -65,6 +68,7 @@ class Runner : public Boot {
   Verdict guarded(const std::function<Verdict()>& step);
 
   FailedOperations failures_;
+  int last_error_ = 0;
   uint64_t digest_ = 0;
 };
 

@@ -89,9 +89,11 @@ Result<CleanerChoice> parse_cleaner(std::string_view word) {
 }
 
 std::string name_of(const CleanerChoice& cleaner) {
-  return fmt::format("{}{}{}", kCleanerKinds.at(static_cast<size_t>(cleaner.kind)).name,
-                     cleaner.width == 0 ? "" : fmt::format(":{}", cleaner.width),
-                     cleaner.sorts_by_age ? kAgeSort : "");
+  return fmt::format(
+      "{}{}{}",
+      cleaner.own ? cleaner.own->name : kCleanerKinds.at(static_cast<size_t>(cleaner.kind)).name,
+      cleaner.width == 0 ? "" : fmt::format(":{}", cleaner.width),
+      cleaner.sorts_by_age ? kAgeSort : "");
 }
 
 Result<Target> parse_target(std::string_view name) {

@@ -10,6 +10,7 @@
 namespace nilsim::scenario {
 
 class StartImage;
+struct OwnCheck;
 
 // What runs the operations.
 enum class Target { kEngine, kLinux };
@@ -31,6 +32,9 @@ struct Setup {
 
   MountOptions mount{};
   int64_t start_seconds = 1'700'000'000;
+
+  // Judges each crash state that the oracles have passed.
+  std::shared_ptr<const OwnCheck> own_check{};
 
   // `room_bytes` is how much the workload is known to write; the volume is made to hold it.
   static Setup draw(uint64_t seed, const Choices& choices = {},

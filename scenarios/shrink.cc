@@ -22,6 +22,16 @@ class Shrinker {
 
   Result<Failing> run() {
     TRY(try_without(std::min(best_.result.step, size()), size()));
+    if (!options_.keeps_operations) TRY(simplify_workload());
+    best_.recorded.crash = best_.result.crash;
+    TRY(simplify_crash());
+    return std::move(best_);
+  }
+
+ private:
+  size_t size() const { return best_.recorded.operations.size(); }
+
+  Result<> simplify_workload() {
     TRY(try_cleaning_early());
     TRY(simplify_settings());
     TRY(drop_kinds());
@@ -33,13 +43,8 @@ class Shrinker {
       TRY(try_operations(with_plain_names(best_.recorded.operations)));
       TRY(simplify_arguments());
     }
-    best_.recorded.crash = best_.result.crash;
-    TRY(simplify_crash());
-    return std::move(best_);
+    return {};
   }
-
- private:
-  size_t size() const { return best_.recorded.operations.size(); }
 
   // Much of a long case often serves only to set the cleaner going.
   Result<> try_cleaning_early() {
@@ -165,13 +170,17 @@ class Shrinker {
   }
 
   bool is_same_violation(const RunResult& result) const {
-    return result.violation && result.violation->invariant == best_.result.violation->invariant;
+    const model::Violation& wanted = *best_.result.violation;
+    return result.violation && result.violation->invariant == wanted.invariant &&
+           (wanted.invariant != model::Invariant::kApplication ||
+            result.violation->detail == wanted.detail);
   }
 
   Result<bool> try_case(Case candidate) {
     if (work_ >= (candidate.kind.empty() ? kWorkBudget : kWorkBudgetOfAKind) ||
         runs_ >= options_.most_runs)
       return false;
+    if (options_.is_interrupted && options_.is_interrupted()) return fail(ECANCELED);
     ++runs_;
     RunResult result = TRY(scenario::run(candidate, options_for(candidate)));
     work_ += 8 + result.totals.operations + result.totals.crash_states / 2;

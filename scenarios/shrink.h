@@ -13,6 +13,12 @@ struct Failing {
 struct ShrinkOptions {
   Driver* driver = nullptr;  // for a case whose target is Linux
   uint64_t most_runs = UINT64_MAX;
+
+  // Only what follows the violation is cut off, and only the crash is simplified.
+  bool keeps_operations = false;
+
+  // Asked before each try. Shrinking then fails with ECANCELED.
+  std::function<bool()> is_interrupted{};
 };
 
 // Removes and simplifies operations, options, faults and lost writes for as long as the same

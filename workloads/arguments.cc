@@ -40,7 +40,9 @@ Parsed<void> parse_fill(std::string_view word, Operation& operation) {
     return parse_number(word).map([&](uint64_t fill) { operation.fill = fill; });
   if (word.size() == 1) return refuse("after '=' come the bytes to write, such as =hello");
   operation.fill = 0;
-  return unescape(word.substr(1)).map([&](const std::string& bytes) { operation.pattern = bytes; });
+  return unescape_contents(word.substr(1)).map([&](const std::string& bytes) {
+    operation.pattern = bytes;
+  });
 }
 
 Parsed<std::string> parse_options(std::string_view word) {

@@ -45,6 +45,12 @@ bool Exhaustive::advance() {
   return true;
 }
 
+uint64_t Exhaustive::skip(uint64_t most) {
+  uint64_t skipped = 0;
+  while (skipped < most && advance()) ++skipped;
+  return skipped;
+}
+
 std::optional<Workload> Exhaustive::next() {
   if (!advance()) return std::nullopt;
   Workload workload = levels_.back().moves[levels_.back().move].after.setup();

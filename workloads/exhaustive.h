@@ -16,6 +16,9 @@ class Exhaustive {
 
   std::optional<Workload> next();
 
+  // Passes over up to `most` workloads, far faster than next() would. Returns how many it did.
+  uint64_t skip(uint64_t most);
+
  private:
   // The choices for one core operation and what follows it.
   struct Level {

@@ -159,7 +159,7 @@ std::string printable(std::string_view text) { return show(text, false); }
 
 std::string printable_name(std::string_view name) { return show(name, true); }
 
-Parsed<std::string> unescape(std::string_view word) {
+Parsed<std::string> unescape_contents(std::string_view word) {
   std::string bytes;
   for (size_t at = 0; at < word.size(); ++at) {
     if (word[at] != '\\') {
@@ -167,14 +167,21 @@ Parsed<std::string> unescape(std::string_view word) {
       continue;
     }
     const auto code = parse_number(word.substr(at + 1, 3), UINT8_MAX, 8);
-    if (at + 3 >= word.size() || !code || *code == 0) {
+    if (at + 3 >= word.size() || !code) {
       return refuse(fmt::format(
-          "in {}, a backslash needs three octal digits from 001 to 377, such as \\040 for a space",
+          "in {}, a backslash needs three octal digits up to 377, such as \\040 for a space",
           quoted(word)));
     }
     bytes += static_cast<char>(*code);
     at += 3;
   }
+  return bytes;
+}
+
+Parsed<std::string> unescape(std::string_view word) {
+  Parsed<std::string> bytes = unescape_contents(word);
+  if (bytes && bytes->find('\0') != std::string::npos)
+    return refuse(fmt::format("{} holds \\000, which no name can", quoted(word)));
   return bytes;
 }
 

@@ -47,6 +47,9 @@ Parsed<std::vector<Line>> read_lines(const std::filesystem::path& path);
 std::string escape(std::string_view bytes);
 Parsed<std::string> unescape(std::string_view word);
 
+// Unlike a name, a file's contents may hold \000.
+Parsed<std::string> unescape_contents(std::string_view word);
+
 // Makes text safe for a terminal, and one line: controls and bytes that are not UTF-8 become octal.
 std::string printable(std::string_view text);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <utility>
 
 #include "engine/cleaner/orders.h"
@@ -20,9 +21,11 @@ class OrderPolicy final : public CleanerPolicy {
         width_(choice.width != 0 ? choice.width
                                  : kCleanerKinds.at(static_cast<size_t>(kind_)).usual_width),
         idle_clean_{choice.idle_clean_percent, CleanerAmount::Unit::kPercent},
-        lots_(seed) {}
+        lots_(seed),
+        own_(choice.own ? choice.own->start(seed) : nullptr) {}
 
   std::vector<SegmentNumber> rank(const CleanerRequest& request) override {
+    if (own_ && !request.is_emergency) return in_own_order(request);
     switch (request.is_emergency ? Kind::kGreedy : kind_) {
       case Kind::kGreedy:
         return engine::emptiest_first(request);
@@ -51,10 +54,26 @@ class OrderPolicy final : public CleanerPolicy {
   }
 
  private:
+  std::vector<SegmentNumber> in_own_order(const CleanerRequest& request) const {
+    std::set<SegmentNumber> left;
+    for (const CleanerCandidate& each : request.candidates) {
+      left.insert(each.segment);
+      // What the disk is asked must not depend on what the order looks at.
+      request.contents(each.segment);
+    }
+    std::vector<SegmentNumber> ranked;
+    for (const engine::Ranking& order : {own_(request), engine::oldest_first(request)}) {
+      std::ranges::copy_if(order, std::back_inserter(ranked),
+                           [&](SegmentNumber each) { return left.erase(each) == 1; });
+    }
+    return ranked;
+  }
+
   Kind kind_;
   size_t width_;
   CleanerAmount idle_clean_;
   engine::Lots lots_;
+  OwnOrder::Rank own_;
   uint64_t clean_when_asked_ = UINT64_MAX;
   uint64_t times_unchanged_ = 0;
 };
@@ -69,7 +88,7 @@ uint64_t CleanerAmount::count(uint64_t total, uint64_t bytes_each) const {
 }
 
 std::unique_ptr<CleanerPolicy> make_policy(const CleanerChoice& choice, uint64_t seed) {
-  if (choice.kind == Kind::kTimestamp)
+  if (choice.kind == Kind::kTimestamp && !choice.own)
     return std::make_unique<engine::TimestampPolicy>(choice.daemon);
   return std::make_unique<OrderPolicy>(choice, seed);
 }

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <memory>
+#include <string>
 #include <string_view>
 
 #include "engine/cleaner/policy.h"
@@ -44,6 +45,18 @@ struct DaemonSettings {
   bool operator==(const DaemonSettings&) const = default;
 };
 
+// An order of your own. As with ours, an emergency takes the emptiest segments first, and an idle
+// volume is cleaned.
+struct OwnOrder {
+  // The best first. The candidates that it leaves out follow, oldest first.
+  using Rank = std::function<std::vector<SegmentNumber>(const CleanerRequest&)>;
+
+  std::string name;
+
+  // Called for each mount, by any thread.
+  std::function<Rank(uint64_t seed)> start;
+};
+
 struct CleanerChoice {
   enum class Kind {
     kOldest,
@@ -68,6 +81,9 @@ struct CleanerChoice {
   double idle_clean_percent = 10;
 
   DaemonSettings daemon{};
+
+  // In place of `kind`.
+  std::shared_ptr<const OwnOrder> own{};
 
   bool operator==(const CleanerChoice&) const = default;
 };

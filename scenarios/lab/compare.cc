@@ -15,10 +15,7 @@
 namespace nilsim::lab {
 namespace {
 
-using Outcomes = std::vector<Result<Measurement>>;
-
-// A row's seeds lie together.
-Outcomes run_trials(const Plan& plan, const CompareOptions& options) {
+Outcomes run_side_by_side(const Plan& plan, const CompareOptions& options) {
   Outcomes outcomes(plan.rows.size() * options.seeds);
   std::atomic<size_t> next = 0;
   std::mutex mutex;
@@ -27,14 +24,7 @@ Outcomes run_trials(const Plan& plan, const CompareOptions& options) {
     while (!options.is_interrupted || !options.is_interrupted()) {
       const size_t index = next++;
       if (index >= outcomes.size()) return;
-      const PlannedRow& row = plan.rows[index / options.seeds];
-      TrialSetup setup = row.setup;
-      setup.seed = options.first_seed + index % options.seeds;
-      try {
-        outcomes[index] = run_trial(setup, *row.workload.traffic(row.data_blocks, setup.seed));
-      } catch (const std::bad_alloc&) {
-        outcomes[index] = fail(ENOMEM, "there is not enough memory for this volume");
-      }
+      outcomes[index] = run_planned_trial(plan, options, index);
       const std::scoped_lock lock(mutex);
       if (options.on_progress) options.on_progress(++done, outcomes.size());
     }
@@ -76,20 +66,36 @@ Result<> add_row(const PlannedRow& planned, std::span<const Result<Measurement>>
 
 }  // namespace
 
-Result<Comparison> compare(const CompareOptions& options) {
-  const scenario::Stopwatch stopwatch;
-  Plan plan = TRY(make_plan(options));
-  const Outcomes outcomes = run_trials(plan, options);
+Result<Measurement> run_planned_trial(const Plan& plan, const CompareOptions& options,
+                                      size_t index) {
+  const PlannedRow& row = plan.rows.at(index / options.seeds);
+  TrialSetup setup = row.setup;
+  setup.seed = options.first_seed + index % options.seeds;
+  try {
+    return run_trial(setup, *row.workload.traffic(row.data_blocks, setup.seed));
+  } catch (const std::bad_alloc&) {
+    return fail(ENOMEM, "there is not enough memory for this volume");
+  }
+}
+
+Result<Comparison> conclude(Plan plan, const CompareOptions& options, const Outcomes& outcomes) {
   const size_t rows = outcomes.size() / options.seeds;
   if (rows < plan.rows.size()) {
     plan.comparison.notes.push_back(
         fmt::format("interrupted: these are {} of the {} rows", rows, plan.rows.size()));
   }
   for (size_t i = 0; i < rows; ++i)
-    TRY(add_row(plan.rows[i], std::span(outcomes).subspan(i * options.seeds, options.seeds),
+    TRY(add_row(plan.rows.at(i), std::span(outcomes).subspan(i * options.seeds, options.seeds),
                 plan.comparison));
-  plan.comparison.seconds = stopwatch.seconds();
   return std::move(plan.comparison);
+}
+
+Result<Comparison> compare(const CompareOptions& options) {
+  const scenario::Stopwatch stopwatch;
+  const Plan plan = TRY(make_plan(options));
+  Comparison comparison = TRY(conclude(plan, options, run_side_by_side(plan, options)));
+  comparison.seconds = stopwatch.seconds();
+  return comparison;
 }
 
 }  // namespace nilsim::lab

@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <map>
 
 #include "engine/cleaner/choice.h"
 #include "engine/result.h"
@@ -24,7 +25,7 @@ struct SnapshotSchedule {
 struct CompareOptions {
   ModelKind model = ModelKind::kEngine;
 
-  // Of each, only the kind, the width and age-sorting count.
+  // Of each, only the kind, the width, age-sorting and an order of your own count.
   std::vector<CleanerChoice> policies{};
 
   // Names of generated workloads, or paths of workload files and fio iologs.
@@ -59,6 +60,9 @@ struct CompareOptions {
 
   // Asked before each trial, by any thread. The result then has the rows that were complete.
   std::function<bool()> is_interrupted{};
+
+  // For names in `workloads`: what a file of that name would hold.
+  std::map<std::string, std::string> workload_texts{};
 };
 
 // Fails for bad input, or if the engine does. A volume that runs out of space gives a row with no

@@ -140,16 +140,20 @@ Result<> add_operations(const workload::Workload& operations, EventList& list) {
 Result<FileEvents> read_file_events(const std::filesystem::path& path) {
   const auto text = workload::read_text(path);
   if (!text) return fail(EINVAL, text.error());
+  return parse_file_events(*text, path);
+}
+
+Result<FileEvents> parse_file_events(std::string_view text, const std::string& name) {
   EventList list;
-  if (workload::is_iolog(*text)) {
-    const auto read = workload::read_iolog(*text, [&](const auto& each) { add_entry(each, list); });
-    if (!read) return fail(EINVAL, fmt::format("{}:{}", path.string(), read.error()));
+  if (workload::is_iolog(text)) {
+    const auto read = workload::read_iolog(text, [&](const auto& each) { add_entry(each, list); });
+    if (!read) return fail(EINVAL, fmt::format("{}:{}", name, read.error()));
     return list.finish();
   }
-  const auto imported = workload::import_text(*text, path.string());
+  const auto imported = workload::import_text(text, name);
   if (!imported) return fail(EINVAL, imported.error());
   if (!imported->skip_reason.empty())
-    return fail(EINVAL, fmt::format("{}: {}", path.string(), imported->skip_reason));
+    return fail(EINVAL, fmt::format("{}: {}", name, imported->skip_reason));
   TRY(add_operations(imported->operations, list));
   return list.finish();
 }

@@ -26,5 +26,6 @@ struct FileEvents {
 
 // An error starts with the path.
 Result<FileEvents> read_file_events(const std::filesystem::path& path);
+Result<FileEvents> parse_file_events(std::string_view text, const std::string& name);
 
 }  // namespace nilsim::lab

@@ -66,8 +66,12 @@ class Planner {
     for (const CleanerKindInfo& each : kCleanerKinds) all.push_back({each.kind});
     std::vector<CleanerChoice> policies = each_once(options_.policies, all);
     for (CleanerChoice& each : policies) {
-      each = {each.kind, each.width, each.sorts_by_age || options_.sorts_by_age,
-              options_.idle_clean_percent.value_or(kIdleCleanPercent), conf_.daemon};
+      each = {each.kind,
+              each.width,
+              each.sorts_by_age || options_.sorts_by_age,
+              options_.idle_clean_percent.value_or(kIdleCleanPercent),
+              conf_.daemon,
+              each.own};
     }
     std::vector<double> utilizations =
         each_once(options_.utilizations, is_ideal() ? std::vector{0.5, 0.6, 0.7, 0.75, 0.8, 0.9}
@@ -114,6 +118,8 @@ class Planner {
   }
 
   Result<Source> load(const std::string& name) {
+    if (const auto own = options_.workload_texts.find(name); own != options_.workload_texts.end())
+      return load_script(name, TRY(parse_file_events(own->second, name)));
     const auto* known = std::ranges::find(kPatternNames, workload::lower_case(name));
     if (known != kPatternNames.end())
       return Source{std::string(*known), static_cast<Pattern>(known - kPatternNames.begin())};
@@ -123,7 +129,10 @@ class Planner {
                                       workload::unknown_word("workload", name, kPatternNames),
                                       fmt::join(kPatternNames, ", ")));
     }
-    const FileEvents read = TRY(read_file_events(name));
+    return load_script(name, TRY(read_file_events(name)));
+  }
+
+  Result<Source> load_script(const std::string& name, const FileEvents& read) {
     Result<Script> script = Script::from(read.events);
     if (!script) return fail(EINVAL, fmt::format("{}: {}", name, script.error().message));
     if (!read.left_out.empty()) note(fmt::format("{}: left out {}", name, read.left_out));

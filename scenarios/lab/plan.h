@@ -21,4 +21,12 @@ struct Plan {
 
 Result<Plan> make_plan(const CompareOptions& options);
 
+// By trial. A row's seeds lie together.
+using Outcomes = std::vector<Result<Measurement>>;
+
+// The steps of compare(), for a caller that runs the trials elsewhere.
+Result<Measurement> run_planned_trial(const Plan& plan, const CompareOptions& options,
+                                      size_t index);
+Result<Comparison> conclude(Plan plan, const CompareOptions& options, const Outcomes& outcomes);
+
 }  // namespace nilsim::lab

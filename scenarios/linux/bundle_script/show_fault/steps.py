@@ -32,7 +32,7 @@ def fill_bytes(fill: int, offset: int, length: int) -> bytes:
 def bytes_of(fill: str, offset: int, length: int) -> bytes:
     if not fill.startswith("="):
         return fill_bytes(int(fill), offset, length)
-    pattern = os.fsencode(unescape(fill[1:]))
+    pattern = unescape(fill[1:])
     return (pattern * (length // len(pattern) + 1))[:length]
 
 

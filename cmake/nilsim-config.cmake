@@ -1,0 +1,11 @@
+# find_package(nilsim). The libraries are static, so a program links what they use.
+include(CMakeFindDependencyMacro)
+find_dependency(Boost 1.81)
+find_dependency(fmt)
+find_dependency(tl-expected)
+find_dependency(OpenSSL COMPONENTS Crypto)
+find_dependency(Threads)
+find_dependency(PkgConfig)
+pkg_check_modules(isal REQUIRED QUIET IMPORTED_TARGET libisal)
+pkg_check_modules(xxhash REQUIRED QUIET IMPORTED_TARGET libxxhash)
+include(${CMAKE_CURRENT_LIST_DIR}/nilsim-targets.cmake)
