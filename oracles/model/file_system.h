@@ -36,6 +36,9 @@ class FileSystem {
   // changes.
   Applied apply(const workload::Operation& operation, Step step, Time now, int refusal);
 
+  // What `path` or the handle stands for.
+  OrErrno<NodeId> find(const std::string& path) const;
+
   // The file or directory that opening `path`, or using the handle, would give.
   OrErrno<NodeId> open_file(const std::string& path) const;
 
@@ -50,7 +53,6 @@ class FileSystem {
 
   OrErrno<Place> locate(const std::string& path) const;
   OrErrno<std::optional<NodeId>> look_in(const Place& place) const;
-  OrErrno<NodeId> find(const std::string& path) const;
   OrErrno<Place> vacancy(const std::string& path) const;
   bool is_directory(NodeId id) const;
 

@@ -50,6 +50,9 @@ struct Entry {
 
   // Only in a detailed listing, to say where contents differ.
   std::optional<std::vector<ChunkHash>> chunks{};
+
+  // Shared by the names of one file, if the target says. No comparison looks at it.
+  uint64_t inode = 0;
 };
 
 void add_chunk(Entry& entry, ChunkHash chunk);

@@ -70,6 +70,7 @@ class Model {
   Step step() const { return step_; }
   workload::Kind last_kind() const { return last_kind_; }  // of the last operation applied
   const StateRef& state() const { return state_; }
+  const FileSystem& file_system() const { return file_system_; }
   bool is_frozen() const { return is_frozen_; }
   const Ledger& ledger() const { return ledger_; }
   Ledger& ledger() { return ledger_; }

@@ -11,15 +11,16 @@ namespace nilsim::model {
 class TimeSpans {
  public:
   // Spans must not overlap.
-  void add(Time first, Time last) { first_by_last_[last] = first; }
+  void add(Time first, Time last) { add(first, last, first); }
+  void add(Time first, Time last, Time rounded) { spans_by_last_[last] = {first, rounded}; }
 
   Time rounded(Time time) const {
-    const auto span = first_by_last_.lower_bound(time);
-    return span != first_by_last_.end() && span->second <= time ? span->second : time;
+    const auto span = spans_by_last_.lower_bound(time);
+    return span != spans_by_last_.end() && span->second.first <= time ? span->second.rounded : time;
   }
 
   Listing rounded(Listing listing) const {
-    for (size_t i = 0; i < listing.size() && !first_by_last_.empty(); ++i) {
+    for (size_t i = 0; i < listing.size() && !spans_by_last_.empty(); ++i) {
       Attributes& attributes = listing[i].attributes;
       attributes.modified = rounded(attributes.modified);
       attributes.changed = rounded(attributes.changed);
@@ -28,7 +29,12 @@ class TimeSpans {
   }
 
  private:
-  std::map<Time, Time> first_by_last_;
+  struct Span {
+    Time first;
+    Time rounded;
+  };
+
+  std::map<Time, Span> spans_by_last_;
 };
 
 }  // namespace nilsim::model

@@ -1,0 +1,213 @@
+// WeakContract: names. A listing does not say which of the model's files each entry is, and a name
+// may have stood for several. So each entry gets the links that it could be, and they are matched.
+#include "oracles/model/weak_contract.h"
+
+#include <algorithm>
+#include <set>
+
+#include <fmt/core.h>
+
+#include "workloads/text.h"
+
+namespace nilsim::model {
+namespace {
+
+// Gives each vertex on the left a neighbour of its own, by augmenting paths.
+class Matching {
+ public:
+  explicit Matching(const std::vector<std::vector<size_t>>& neighbours) : neighbours_(neighbours) {}
+
+  bool add(size_t left) {
+    tried_.clear();
+    return augment(left);
+  }
+
+  size_t partner_of(size_t right) const { return partners_.at(right); }
+
+ private:
+  bool augment(size_t left) {
+    return std::ranges::any_of(neighbours_[left], [&](size_t right) {
+      if (!tried_.insert(right).second) return false;
+      if (partners_.contains(right) && !augment(partners_.at(right))) return false;
+      partners_[right] = left;
+      return true;
+    });
+  }
+
+  const std::vector<std::vector<size_t>>& neighbours_;
+  std::map<size_t, size_t> partners_;
+  std::set<size_t> tried_;
+};
+
+std::string last_name(const std::string& path) { return path.substr(path.rfind('/') + 1); }
+
+Violation half_renamed(const std::string& path, std::string_view expected, std::string_view found) {
+  const std::string shown = workload::escape(path);
+  return {Invariant::kAtomicity,
+          fmt::format("a rename of {} is half done", shown),
+          {fmt::format("{} {}", shown, expected)},
+          {fmt::format("{} {}", shown, found)},
+          "rename",
+          {{path}}};
+}
+
+}  // namespace
+
+WeakContract::WeakContract(const Promises& promises, Step running, const Listing& found)
+    : promises_(promises),
+      running_(running),
+      found_(found),
+      floors_(promises.floors(running)),
+      children_(found.size()),
+      links_of_entry_(found.size()) {
+  violation_ = judge();
+}
+
+Violation WeakContract::broken(const std::optional<Promise>& promise, std::string_view what,
+                               const Place& place, std::string_view expected,
+                               std::string_view found) {
+  const std::string path = workload::escape(place.path);
+  const std::string_view part = what == "names" ? "name" : what;
+  Violation violation{Invariant::kAtomicity,
+                      fmt::format("no operation made the {} of {} as it is", part, path),
+                      {fmt::format("{} {}", path, expected)},
+                      {fmt::format("{} {}", path, found)},
+                      std::string(what),
+                      {place}};
+  if (!promise) return violation;
+  violation.invariant = Invariant::kDurability;
+  violation.detail = fmt::format("{}-of-{}", promise->call, what);
+  violation.summary =
+      fmt::format("the {} of {} is not as {}", part, path,
+                  promise->call == "mount" ? "it was when the volume was mounted"
+                                           : fmt::format("operation {} synced it", promise->step));
+  return violation;
+}
+
+bool WeakContract::is_open(const Stay& stay) const {
+  return stay.from <= running_ && stay.until > floors_.places[stay.link].step;
+}
+
+bool WeakContract::must_exist(size_t link) const {
+  return floors_.existence[link] &&
+         promises_.stays()[promises_.links()[link].stays.back()].until > running_;
+}
+
+// Whether the place held a durable link, and has since only been taken over by renames.
+bool WeakContract::is_sure_to_be_taken(const std::vector<size_t>& stays) const {
+  std::optional<Step> taken_until;
+  for (const size_t each : stays) {
+    const Stay& stay = promises_.stays()[each];
+    const Floor& floor = floors_.places[stay.link];
+    const bool is_durable = floors_.existence[stay.link] && floor.promise &&
+                            stay.from <= floor.step && floor.step < stay.until;
+    if (is_durable || taken_until == stay.from) taken_until = stay.until;
+  }
+  return taken_until > running_;
+}
+
+Violation WeakContract::missing(size_t link) const {
+  std::vector<const Stay*> open;
+  for (const size_t each : promises_.links()[link].stays) {
+    if (is_open(promises_.stays()[each])) open.push_back(&promises_.stays()[each]);
+  }
+  const std::string path = promises_.path_of(*open.front());
+  if (open.size() == 1)
+    return broken(floors_.existence[link], "names", {path}, "present", "absent");
+  return half_renamed(path, "or " + workload::escape(promises_.path_of(*open.back())),
+                      "absent, and under no later name");
+}
+
+tl::expected<std::vector<size_t>, Violation> WeakContract::links_for(size_t entry,
+                                                                     NodeId directory) {
+  const std::string& path = found_[entry].path;
+  const auto place = promises_.places().find({directory, last_name(path)});
+  std::vector<size_t> links;
+  std::optional<Promise> removal;
+  const Violation* latest_misfit = nullptr;
+  for (size_t i = 0; place != promises_.places().end() && i < place->second.size(); ++i) {
+    const Stay& stay = promises_.stays()[place->second[i]];
+    if (!is_open(stay)) {
+      if (stay.from <= running_) removal = floors_.places[stay.link].promise;
+    } else if (const Verdict& verdict = misfit(entry, promises_.links()[stay.link].node)) {
+      latest_misfit = &*verdict;
+    } else {
+      links.push_back(stay.link);
+    }
+  }
+  if (!links.empty()) return links;
+  return tl::unexpected(latest_misfit
+                            ? *latest_misfit
+                            : broken(removal, "names", {path}, "absent", describe(found_[entry])));
+}
+
+WeakContract::Verdict WeakContract::misfit_of_names(size_t entry, NodeId id) {
+  const auto& places = promises_.places();
+  for (auto each = places.lower_bound({id, ""}); each != places.end() && each->first.first == id;
+       ++each) {
+    const auto& [place, stays] = *each;
+    if (children_[entry].contains(place.second) || !is_sure_to_be_taken(stays)) continue;
+    const std::string path = join_path(found_[entry].path, place.second);
+    const size_t holder =
+        promises_
+            .stays()[*std::ranges::find_if(
+                stays, [&](size_t stay) { return promises_.stays()[stay].until > running_; })]
+            .link;
+    if (floors_.existence[holder])
+      return broken(floors_.existence[holder], "names", {path}, "present", "absent");
+    return half_renamed(path, "as the old file or the new", "absent");
+  }
+  for (const auto& [name, child] : children_[entry]) {
+    if (const auto links = links_for(child, id); !links) return links.error();
+  }
+  return std::nullopt;
+}
+
+const WeakContract::Verdict& WeakContract::misfit(size_t entry, NodeId id) {
+  if (const auto known = misfits_.find({entry, id}); known != misfits_.end()) return known->second;
+  Verdict verdict = misfit_of_data(found_[entry], id);
+  if (!verdict) verdict = misfit_of_attributes(found_[entry], id);
+  if (!verdict) verdict = misfit_of_names(entry, id);
+  return misfits_[{entry, id}] = std::move(verdict);
+}
+
+WeakContract::Verdict WeakContract::judge() {
+  std::map<std::string, size_t> entries{{"", 0}};
+  std::vector<size_t> parents{0};
+  for (size_t entry = 1; entry < found_.size(); ++entry) {
+    const std::string& path = found_[entry].path;
+    parents.push_back(entries.at(path.substr(0, path.rfind('/'))));
+    children_[parents.back()].emplace(last_name(path), entry);
+    if (!entries.emplace(path, entry).second)
+      return broken({}, "names", {path}, "listed once", "listed twice");
+  }
+  if (const Verdict& verdict = misfit(0, kRoot)) return verdict;
+
+  Graph entries_of_link(promises_.links().size());
+  Matching of_entries(links_of_entry_);
+  for (size_t entry = 1; entry < found_.size(); ++entry) {
+    std::set<NodeId> directories;
+    if (parents[entry] == 0) directories.insert(kRoot);
+    for (const size_t link : links_of_entry_[parents[entry]])
+      directories.insert(promises_.links()[link].node);
+    for (const NodeId directory : directories) {
+      const std::vector<size_t> links = links_for(entry, directory).value();
+      for (const size_t link : links) {
+        links_of_entry_[entry].push_back(link);
+        entries_of_link[link].push_back(entry);
+      }
+    }
+    if (of_entries.add(entry)) continue;
+    const Entry& twin = found_[of_entries.partner_of(links_of_entry_[entry].front())];
+    return half_renamed(found_[entry].path, "or " + workload::escape(twin.path),
+                        "and " + workload::escape(twin.path));
+  }
+  // If each side can be matched, then one matching serves both (Mendelsohn and Dulmage).
+  Matching of_links(entries_of_link);
+  for (size_t link = 0; link < entries_of_link.size(); ++link) {
+    if (must_exist(link) && !of_links.add(link)) return missing(link);
+  }
+  return std::nullopt;
+}
+
+}  // namespace nilsim::model
