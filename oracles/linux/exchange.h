@@ -16,6 +16,9 @@ constexpr const char* kLogFile = "log";
 constexpr const char* kProgressFile = "progress";  // one Progress after another
 constexpr const char* kReplyFile = "reply";        // appears when the job is over
 
+// Beside kModulesFolder, so that a guest loads another file system only if a job needs it.
+inline std::string modules_folder_of(const OtherDriver& driver) { return driver.name + "-modules"; }
+
 // What the host types on the console, each on a line of its own.
 constexpr char kRunKey = 'r';
 constexpr char kShowTasksKey = 't';

@@ -32,6 +32,13 @@ struct Command {
   std::optional<std::chrono::milliseconds> limit{};  // after which it is killed
 };
 
+// A file system other than NILFS2. It takes the operations on files, the syncs, `remount`, `freeze`
+// and `thaw`, and has no checkpoints, segments or cleaner.
+struct OtherDriver {
+  std::string name{};  // as mount(2) and modprobe know it
+  std::string mount_options{};
+};
+
 using Step = std::variant<workload::Operation, Look, Clean, Command>;
 
 // The guest mounts the job's image, takes the steps, and unmounts it.
@@ -75,7 +82,13 @@ struct Job {
 
   // Before an operation for which clean segments are short, cleans the oldest that are worth it.
   bool cleans_when_short = false;
+
+  // With this, the guest works on Session::image() in place: such volumes are large and sparse. Its
+  // own flushes in a recording each follow kFlushMark, since these drivers flush in the background.
+  std::optional<OtherDriver> other_driver{};
 };
+
+constexpr std::string_view kFlushMark = "flush";
 
 // Operations count from 1; 0 is the mount.
 inline std::string step_mark(size_t operation) { return "step " + std::to_string(operation); }
@@ -201,6 +214,8 @@ struct JobResult {
   bool ran_out_of_room = false;
 
   std::vector<CommandResult> commands{};  // those that ended
+
+  bool lacks_driver = false;  // Job::other_driver; `failure` says more
 };
 
 }  // namespace nilsim::guest

@@ -115,4 +115,12 @@ OrReason<> stage_driver_modules(const Kernel& kernel, const fs::path& shared_fol
   return stage_modules(kernel, {"loop", "nilfs2", "dm-log-writes"}, shared_folder / kModulesFolder);
 }
 
+OrReason<> stage_other_driver(const Kernel& kernel, const OtherDriver& driver,
+                              const fs::path& shared_folder) {
+  const fs::path folder = shared_folder / modules_folder_of(driver);
+  if (std::error_code ignored; fs::exists(folder, ignored)) return {};
+  // The drivers ask for their checksums by name, so no module lists these as dependencies.
+  return stage_modules(kernel, {"crc32c_generic", "crc32_generic", driver.name}, folder);
+}
+
 }  // namespace nilsim::guest

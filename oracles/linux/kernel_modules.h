@@ -1,5 +1,6 @@
 #pragma once
 
+#include "oracles/linux/job.h"
 #include "oracles/linux/kernel.h"
 
 namespace nilsim::guest {
@@ -11,5 +12,9 @@ OrReason<> stage_modules(const Kernel& kernel, const std::vector<std::string>& n
 
 // Those that the agent loads from the shared folder.
 OrReason<> stage_driver_modules(const Kernel& kernel, const std::filesystem::path& shared_folder);
+
+// Does nothing if they are there already.
+OrReason<> stage_other_driver(const Kernel& kernel, const OtherDriver& driver,
+                              const std::filesystem::path& shared_folder);
 
 }  // namespace nilsim::guest

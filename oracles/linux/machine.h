@@ -1,7 +1,7 @@
 // How a kernel is booted. What the guest then does is the agent's business (agent/main.cc).
 #pragma once
 
-#include "oracles/linux/process.h"
+#include "oracles/linux/kernel.h"
 
 namespace nilsim::guest {
 
@@ -13,6 +13,9 @@ class Machine {
   // Boots a guest that runs the agent on the files in `folder`. Its console reads the process's
   // input and writes to kConsoleFile there. An oops or a panic ends the process.
   virtual OrReason<Process> start(const std::filesystem::path& folder) const = 0;
+
+  // Only once a guest has started.
+  virtual const Kernel& kernel() const = 0;
 };
 
 }  // namespace nilsim::guest

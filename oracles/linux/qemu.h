@@ -21,6 +21,7 @@ class Qemu final : public Machine {
   Qemu(Kernel kernel, std::filesystem::path program);
 
   OrReason<Process> start(const std::filesystem::path& folder) const override;
+  const Kernel& kernel() const override { return kernel_; }
 
  private:
   enum class Kvm { kUntried, kWorks, kUnusable };

@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "oracles/linux/exchange.h"
+#include "oracles/linux/kernel_modules.h"
 #include "oracles/linux/wire.h"
 #include "workloads/text.h"
 
@@ -121,6 +122,10 @@ OrReason<JobResult> Session::run(const Job& job, std::chrono::milliseconds limit
   if (const OrReason<> submitted = submit(job); !submitted)
     return tl::unexpected(submitted.error());
   if (const OrReason<std::string> booted = boot(); !booted) return tl::unexpected(booted.error());
+  if (job.other_driver) {
+    const auto staged = stage_other_driver(machine_.kernel(), *job.other_driver, folder_.path());
+    if (!staged) return tl::unexpected(staged.error());
+  }
   std::error_code ignored;
   console_start_ = fs::file_size(file(kConsoleFile), ignored);
   kernel_->send(std::string{kRunKey, '\n'});

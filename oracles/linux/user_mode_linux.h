@@ -16,6 +16,7 @@ class UserModeLinux final : public Machine {
       : kernel_(std::move(kernel)), agent_(std::move(agent)) {}
 
   OrReason<Process> start(const std::filesystem::path& folder) const override;
+  const Kernel& kernel() const override { return kernel_.value(); }
 
  private:
   OrReason<Kernel> kernel_;

@@ -34,11 +34,13 @@ void LoopDevice::ignore_flushes() const {
       << "write through";
 }
 
-Mount::Mount(const std::string& device, const std::string& options, unsigned long flags)
+Mount::Mount(const std::string& device, const std::string& options, unsigned long flags,
+             const std::string& type)
     : place_("/run/mount-XXXXXX") {
   if (!::mkdtemp(place_.data())) throw_errno("make a mount point");
   const std::string action = options.empty() ? "mount" : "mount " + options;
-  if (::mount(device.c_str(), place_.c_str(), "nilfs2", flags | kAlways, options.c_str()) != 0) {
+  if (::mount(device.c_str(), place_.c_str(), type.c_str(), flags | kAlways, options.c_str()) !=
+      0) {
     const int code = errno;
     ::rmdir(place_.c_str());
     throw_error(code, action);

@@ -39,7 +39,8 @@ class LoopDevice {
 // A volume or one of its snapshots, mounted with no cleaner, no atimes and no usable device nodes.
 class Mount {
  public:
-  Mount(const std::string& device, const std::string& options, unsigned long flags = 0);
+  Mount(const std::string& device, const std::string& options, unsigned long flags = 0,
+        const std::string& type = "nilfs2");
   static Mount of_snapshot(const std::string& device, uint64_t checkpoint);
 
   Mount(Mount&& other) noexcept

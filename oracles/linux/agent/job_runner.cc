@@ -1,5 +1,7 @@
 #include "oracles/linux/agent/job_runner.h"
 
+#include <fcntl.h>
+
 #include <algorithm>
 #include <system_error>
 
@@ -8,6 +10,7 @@
 #include "oracles/linux/agent/linux_target.h"
 #include "oracles/linux/agent/recorder.h"
 #include "oracles/linux/agent/reporter.h"
+#include "oracles/linux/agent/start_up.h"
 #include "oracles/linux/agent/timed_rounds.h"
 
 namespace nilsim::guest {
@@ -44,7 +47,9 @@ class StepTaker {
 
  private:
   void mark() const {
-    if (recorder_ && job_.marks_operations) recorder_->flush_and_mark(step_mark(operations_));
+    if (!recorder_ || !job_.marks_operations) return;
+    if (job_.other_driver) add_mark(kFlushMark);
+    recorder_->flush_and_mark(step_mark(operations_));
   }
 
   void take(const workload::Operation& operation) {
@@ -113,11 +118,14 @@ bool has_live_volume() {
 Reply run_request(const Request& request, const fs::path& folder) {
   const Job& job = request.job;
   const bool was_tainted = is_tainted();
-  const bool is_in_memory = request.image.size <= kLargestImageInMemory;
+  const bool is_in_memory = !job.other_driver && request.image.size <= kLargestImageInMemory;
   const fs::path image = is_in_memory ? "/run/image" : folder / kImageFile;
   Reporter reporter(folder / kProgressFile);
   Reply reply;
   JobResult& result = reply.result;
+  if (job.other_driver) result.failure = load_other_driver(*job.other_driver);
+  result.lacks_driver = !result.failure.empty();
+  if (result.lacks_driver) return reply;
 
   const bool is_tidy = attempt(result, [&] {
     if (is_in_memory && !copy_sparse(folder / kImageFile, request.image, image))
@@ -131,6 +139,8 @@ Reply run_request(const Request& request, const fs::path& folder) {
           .run(recorder ? recorder->path() : device.path());
     });
     if (recorder) recorder->finish();
+    // This fails while a volume that was detached lives on.
+    if (job.other_driver) Descriptor::open(device.path(), O_RDONLY | O_EXCL);
     if (!is_in_memory || !job.returns_image) return;
     const std::optional<FileLayout> layout = layout_of(image);
     if (!layout || !copy_sparse(image, *layout, folder / kReturnedImageFile))

@@ -64,6 +64,7 @@ model::Outcome count_checkpoints(const Mount& mount) {
 LinuxTarget::LinuxTarget(std::string device, const Job& job)
     : device_(std::move(device)),
       options_(job.options),
+      other_driver_(job.other_driver),
       clock_(job.start),
       collector_(device_, job.protection_seconds),
       labels_(job.labels) {
@@ -73,7 +74,12 @@ LinuxTarget::LinuxTarget(std::string device, const Job& job)
 
 void LinuxTarget::mount_volume() {
   collector_.note_allocation_range();
-  files_.emplace(device_, mount_.emplace(device_, text_of(options_), flags_of(options_)));
+  if (other_driver_) {
+    mount_.emplace(device_, other_driver_->mount_options, 0, other_driver_->name);
+  } else {
+    mount_.emplace(device_, text_of(options_), flags_of(options_));
+  }
+  files_.emplace(device_, *mount_);
 }
 
 void LinuxTarget::unmount() {
@@ -89,7 +95,7 @@ void LinuxTarget::unmount() {
 View LinuxTarget::look(const Look& look) const {
   View view;
   view.unreadable_tree = try_to([&] { view.tree = read_listing(mount_->root()); });
-  if (view.unreadable_tree) return view;
+  if (view.unreadable_tree || other_driver_) return view;
   view.segments = mount_->segment_count();
   if (!look.at_snapshots) return view;
 
@@ -135,6 +141,7 @@ Answer LinuxTarget::apply(const workload::Operation& operation) {
     answer.outcome.error = error.code().value();
   }
   answer.ended = GuestClock::now();
+  if (other_driver_) return answer;
   answer.latest_checkpoint = mount_->latest_checkpoint();
   answer.labelled_checkpoint = labelled_;
   collector_.note_operation(answer.latest_checkpoint);

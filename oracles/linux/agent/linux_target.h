@@ -30,6 +30,7 @@ class LinuxTarget {
 
   std::string device_;
   workload::MountChange options_;
+  std::optional<OtherDriver> other_driver_;
   GuestClock clock_;
   Collector collector_;
   std::optional<Mount> mount_;

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include <cstdlib>
+#include <fstream>
 
 #include "oracles/linux/agent/module_loader.h"
 #include "oracles/linux/agent/system.h"
@@ -22,6 +23,14 @@ void mount_new(const std::string& type, const char* place, const char* options =
   fs::create_directories(place);
   const std::string action = "mount " + type;
   must(::mount(source, place, type.c_str(), 0, options), action);
+}
+
+bool has_file_system(const std::string& name) {
+  std::ifstream known("/proc/filesystems");
+  for (std::string word; known >> word;) {
+    if (word == name) return true;
+  }
+  return false;
 }
 
 }  // namespace
@@ -57,6 +66,14 @@ std::string load_drivers() {
   if (missing.empty()) return "";
   return "Linux " + kernel_release() + " lacks these, or their modules were not found:" + missing +
          refusals;
+}
+
+std::string load_other_driver(const OtherDriver& driver) {
+  if (has_file_system(driver.name)) return "";
+  const std::string refusals = load_modules(fs::path(kSharedFolder) / modules_folder_of(driver));
+  if (has_file_system(driver.name)) return "";
+  return "Linux " + kernel_release() + " has no " + driver.name +
+         " driver, or its module was not found" + refusals;
 }
 
 std::string kernel_release() {

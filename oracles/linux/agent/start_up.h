@@ -3,6 +3,8 @@
 
 #include <string>
 
+#include "oracles/linux/job.h"
+
 namespace nilsim::guest {
 
 constexpr const char* kSharedFolder = "/run/host";
@@ -17,6 +19,7 @@ void mount_folders();
 
 // Returns what the kernel lacks for a job, or nothing.
 std::string load_drivers();
+std::string load_other_driver(const OtherDriver& driver);
 
 std::string kernel_release();
 void switch_off();

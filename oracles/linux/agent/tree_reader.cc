@@ -81,6 +81,7 @@ model::Entry read_entry(const Descriptor& file) {
                       .size = S_ISDIR(status.st_mode) ? 0 : static_cast<uint64_t>(status.st_size),
                       .modified = time_of(status.st_mtim),
                       .changed = time_of(status.st_ctim)}};
+  entry.inode = status.st_ino;
   if (S_ISREG(status.st_mode) || S_ISDIR(status.st_mode))
     entry.attributes.flags = read_flags(file.reopen(O_RDONLY)) & workload::kAllFlags;
   if (S_ISLNK(status.st_mode)) {
