@@ -72,6 +72,11 @@ std::vector<Option> RunRequest::options() {
        value("--target", "NAME",
              "What runs the workloads: engine, or linux for the real driver (engine)",
              campaign.target, scenario::parse_target),
+       value("--fs", "NAME", "With --target linux: nilfs2, xfs, ext4, btrfs or f2fs (nilfs2)",
+             campaign.fs, scenario::parse_file_system),
+       value("--states", "N",
+             "With another --fs than nilfs2: the most crash states to take from a boot (100)",
+             campaign.guest.most_states, number(1, 1'000'000)),
        value("--image", "START.img", "Start from this volume, which is never changed",
              campaign.image, any_word),
        {"--workload", "FILE",
@@ -116,6 +121,10 @@ Result<> RunRequest::settle() {
   if (campaign.target == scenario::Target::kLinux && campaign.protocol == kSafeProtocol &&
       !presentation.invocation.value_of("--protocol").empty())
     return fail(EINVAL, "Linux has its own protocol; --protocol safe is for the engine");
+  if (campaign.fs == scenario::FileSystem::kNilfs2 &&
+      !presentation.invocation.value_of("--states").empty())
+    return fail(EINVAL,
+                "--states is for another --fs than nilfs2, whose crash states are all taken");
   const bool is_single = seed_ || campaign.exhaustive || !campaign.workloads.empty();
   campaign.first_seed = seed_.value_or(1);
   const uint64_t default_seeds = is_single ? 1 : kDefaultSeeds;

@@ -97,6 +97,7 @@ Markup expected_against_found(const model::Violation& violation) {
 }
 
 Markup segments_section(const Story& story, bool has_crash) {
+  if (!story.segments && !story.mount_error) return {};
   std::vector<html::ByteRange> damaged;
   for (const Story::Request* each : story.damaged_requests()) {
     // The first superblock lies before the first segment's logs.

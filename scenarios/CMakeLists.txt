@@ -20,9 +20,12 @@ nilsim_library(scenarios
           slow_listing.cc start_image.cc story_of_run.cc story_parts.cc tree_reader.cc
           linux/bundle.cc linux/bundle_of_run.cc linux/bundle_report.cc
           linux/confirmation.cc linux/driver.cc linux/driver_runner.cc linux/on_driver.cc
+          linux/recorded_steps.cc other_fs/crash_sample.cc other_fs/file_systems.cc
+          other_fs/flush_faults.cc other_fs/kernel_judge.cc other_fs/other_fs_cases.cc other_fs/other_fs_runner.cc
+          other_fs/tools.cc
   USES nilsim::checker nilsim::engine nilsim::images nilsim::linux_oracle nilsim::model
        nilsim::simdisk nilsim::workloads
-  PRIVATE Threads::Threads)
+  PRIVATE nilsim::xfs Threads::Threads)
 target_compile_definitions(nilsim_scenarios PRIVATE NILSIM_VERSION="${PROJECT_VERSION}")
 nilsim_embed(nilsim_scenarios bundle_script.inc linux/bundle_script
   show-fault.py show_fault/__init__.py show_fault/contents_hash.py show_fault/counters.py
@@ -32,3 +35,7 @@ nilsim_embed(nilsim_scenarios bundle_script.inc linux/bundle_script
 nilsim_test(scenarios
   SOURCES memos_test.cc properties_test.cc run_test.cc search_test.cc story_parts_test.cc
   USES nilsim::scenarios rapidcheck)
+
+if(TARGET linux_guest_test)
+  nilsim_pytest(cli_other_fs_linux ../cli/other_fs_test.py)
+endif()

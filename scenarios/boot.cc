@@ -25,6 +25,11 @@ Result<> Boot::make_disk() {
   return {};
 }
 
+void Boot::start_from(simdisk::Overlay volume) {
+  base_ = std::make_shared<simdisk::Overlay>(std::move(volume));
+  disk_ = std::make_shared<simdisk::SimDisk>(simdisk::Overlay::on(*base_));
+}
+
 std::span<const simdisk::Event> Boot::end_step() {
   const auto& events = disk_->trace().events;
   if (std::exchange(counted_checkpoint_, model_.ledger().latest()) != model_.ledger().latest())

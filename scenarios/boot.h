@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "oracles/model/history.h"
+#include "oracles/model/promises.h"
 #include "oracles/model/time_spans.h"
 #include "scenarios/setup.h"
 #include "simdisk/crash_plan.h"
@@ -17,6 +18,7 @@ class Boot {
   const Setup& setup() const { return setup_; }
   const model::Model& model() const { return model_; }
   const model::History& history() const { return *history_; }
+  const model::Promises& promises() const { return promises_.value(); }  // for any but NILFS2
   const model::TimeSpans& times() const { return times_; }
   Timestamp now() const { return clock_.now(); }
 
@@ -56,6 +58,7 @@ class Boot {
   explicit Boot(const Setup& setup);
 
   Result<> make_disk();
+  void start_from(simdisk::Overlay volume);
 
   // Returns what the step has sent.
   std::span<const simdisk::Event> end_step();
@@ -70,6 +73,7 @@ class Boot {
   simdisk::SimClock clock_;
   model::Model model_;
   std::optional<model::History> history_;
+  std::optional<model::Promises> promises_;
   model::TimeSpans times_;
   std::optional<simdisk::CrashPlan> cut_;
   bool has_raised_error_ = false;

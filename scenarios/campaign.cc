@@ -10,6 +10,7 @@
 #include "scenarios/finding.h"
 #include "scenarios/linux/driver_runner.h"
 #include "scenarios/merge.h"
+#include "scenarios/other_fs/file_systems.h"
 #include "scenarios/stopwatch.h"
 #include "workloads/workload_text.h"
 
@@ -159,7 +160,11 @@ class Campaign {
                                           failed.count, finished.result.totals.operations,
                                           failed.first));
     }
-    const auto passed_over = std::ranges::find_if_not(*ticket.given, driver_takes);
+    const auto passed_over =
+        std::ranges::find_if_not(*ticket.given, [&](const workload::Operation& each) {
+          return options_.fs == FileSystem::kNilfs2 ? driver_takes(each)
+                                                    : other_fs_has(options_.fs, each);
+        });
     if (options_.target == Target::kLinux && passed_over != ticket.given->end()) {
       result_.notes.push_back(fmt::format("{}: some operations are not run on Linux, first '{}'",
                                           ticket.file, workload::to_text(*passed_over)));

@@ -87,6 +87,9 @@ struct CampaignOptions {
 
   // Those two, in words, so that the results of different ones are not joined.
   std::string own_parts{};
+
+  // Any but NILFS2 needs a target of Linux.
+  FileSystem fs = FileSystem::kNilfs2;
 };
 
 // The campaign's result before any run, which has its portion. Fails as run_campaign() would.

@@ -27,6 +27,7 @@ std::vector<std::pair<std::string, std::string>> settings_of(const CampaignOptio
     return digest(sum + 1);
   };
   const Choices& choices = options.choices;
+  const bool is_nilfs2 = options.fs == FileSystem::kNilfs2;
   std::vector<std::pair<std::string, std::string>> all{
       {"version", NILSIM_VERSION},
       {"seed", number(options.first_seed)},
@@ -37,6 +38,8 @@ std::vector<std::pair<std::string, std::string>> settings_of(const CampaignOptio
       {"exhaustive", chosen(options.exhaustive, number)},
       {"protocol", name_of(options.protocol)},
       {"target", std::string(name_of(options.target))},
+      {"fs", is_nilfs2 ? "" : std::string(name_of(options.fs))},
+      {"states", is_nilfs2 ? "" : number(options.guest.most_states)},
       {"kernel", std::filesystem::path(options.guest.kernel).filename()},
       {"inputs", digest(source.inputs_digest())},
       {"size", chosen(choices.size_bytes, number)},

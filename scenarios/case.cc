@@ -7,6 +7,7 @@
 #include "scenarios/case_own_parts.h"
 #include "scenarios/known_findings.h"
 #include "scenarios/loss_text.h"
+#include "scenarios/other_fs/file_systems.h"
 #include "scenarios/room.h"
 #include "scenarios/start_image.h"
 #include "workloads/workload_text.h"
@@ -73,6 +74,10 @@ const auto kSettings = std::to_array<Setting>({
      }},
     {"target", [](const Case& from) { return std::string(name_of(from.target)); },
      [](std::string_view word, Case& into) { return assign(into.target, parse_target(word)); }},
+    {"fs", [](const Case& from) { return std::string(name_of(from.setup.fs)); },
+     [](std::string_view word, Case& into) {
+       return assign(into.setup.fs, parse_file_system(word));
+     }},
     {"kind", [](const Case& from) { return from.kind.empty() ? "any" : from.kind; },
      [](std::string_view word, Case& into) { return assign(into.kind, parse_kind(word)); }},
     number<FIELD(setup.size_bytes), kLargestVolume>("size", true),
@@ -99,6 +104,14 @@ const auto kSettings = std::to_array<Setting>({
 });
 
 #undef FIELD
+
+bool is_worth_printing(const Setting& setting, const Setup& setup) {
+  constexpr std::array kOfAnyFileSystem{"seed", "faults", "target",    "fs",
+                                        "kind", "size",   "start-time"};
+  if (!setup.is_nilfs2()) return std::ranges::count(kOfAnyFileSystem, setting.name) > 0;
+  // Versions that know only NILFS2 can still read its cases.
+  return setting.name != "fs" && (!setup.image || !setting.is_for_mkfs);
+}
 
 // In the order of Breach::Kind.
 constexpr std::array<std::string_view, 3> kBreachWords{"rot", "vanish", "misdirect"};
@@ -200,7 +213,7 @@ std::string to_text(const Case& recorded, std::string_view comment) {
   const auto& image = recorded.setup.image;
   if (image) text += fmt::format("set image {}\n", workload::escape(image->path().string()));
   for (const Setting& setting : kSettings) {
-    if (!image || !setting.is_for_mkfs)
+    if (is_worth_printing(setting, recorded.setup))
       text += fmt::format("set {} {}\n", setting.name, setting.print(recorded));
   }
   text += "\n";
@@ -248,6 +261,12 @@ Result<Case> read_case(const std::filesystem::path& path,
                        const std::optional<std::filesystem::path>& image) {
   CaseFile file = TRY(read_case_file(path));
   Setup& setup = file.recorded.setup;
+  if (!setup.is_nilfs2()) {
+    if (image || file.image)
+      return fail(EINVAL, fmt::format("{}: only NILFS2 can start from an image", path.string()));
+    setup = for_other_fs(setup);
+    file.recorded.target = Target::kLinux;
+  }
   if (image || file.image)
     setup.image = TRY(StartImage::load(image ? *image : path.parent_path() / *file.image));
   if (const Result<> possible = setup.check(); !possible)

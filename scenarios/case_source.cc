@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "scenarios/linux/driver_runner.h"
+#include "scenarios/other_fs/other_fs_cases.h"
 #include "scenarios/start_image.h"
 #include "workloads/jlang.h"
 #include "workloads/workload_text.h"
@@ -28,6 +29,7 @@ Faults draw_faults(Random& random) {
 Faults power_cuts_of(Faults faults) { return {faults.crash, faults.reorder, faults.tear}; }
 
 Result<> check_target(const CampaignOptions& options) {
+  if (options.fs != FileSystem::kNilfs2) return check_other_fs_options(options);
   if (options.target != Target::kLinux) return {};
   if (options.bug != Bug::kNone)
     return fail(EINVAL, "a bug can be planted only in the engine, not in Linux");
@@ -41,6 +43,11 @@ Result<> check_target(const CampaignOptions& options) {
   if (options.faults && *options.faults != power_cuts_of(*options.faults))
     return fail(EINVAL, "on Linux, the faults are crash, reorder and tear");
   return {};
+}
+
+// Another file system gets the workloads that are drawn for NILFS2's own volumes.
+Choices nilfs2_choices(const CampaignOptions& options) {
+  return options.fs == FileSystem::kNilfs2 ? options.choices : Choices();
 }
 
 workload::Hazards hazards_of(Faults faults) {
@@ -82,7 +89,7 @@ Result<> CaseSource::load_inputs() {
     if (imported->skip_reason.empty()) {
       files_.push_back({0, imported->operations, path, room_for(imported->operations)});
     } else {
-      skip_reasons_.push_back(imported->skip_reason);
+      skip_reasons_.push_back(skip_reason_on(options_->fs, imported->skip_reason));
     }
   }
   return {};
@@ -145,6 +152,8 @@ uint64_t CaseSource::inputs_digest() const {
 Result<Case> CaseSource::make(const Ticket& ticket) const {
   Case made = TRY(ticket.given || options_->generator ? wrap(ticket) : generate(ticket.seed));
   made.setup.own_check = options_->own_check;
+  if (options_->fs != FileSystem::kNilfs2)
+    return on_other_fs(std::move(made), *options_, ticket.given.has_value());
   made.setup.mount.bug = options_->bug;
   made.setup.mount.protocol = options_->protocol;
   // What Linux is to confirm should clean in the order that Linux does.
@@ -164,7 +173,7 @@ Result<Case> CaseSource::generate(uint64_t seed) const {
   const workload::Profile& profile = profile_ ? *profile_ : workload::draw_profile(swarm);
   const Faults faults = options_->faults.value_or(profile.is_yardstick ? Faults() : drawn);
 
-  Choices choices = options_->choices;
+  Choices choices = nilfs2_choices(*options_);
   // A profile's volume is a whole, so it gives way to any choice of the user's.
   if (!choices.block_size && !choices.blocks_per_segment && !choices.size_bytes)
     choices = {profile.block_size, profile.blocks_per_segment, profile.size_bytes, choices.mount,
@@ -188,7 +197,7 @@ Result<Case> CaseSource::wrap(Ticket ticket) const {
     TRY(check_size(*ticket.given));
     ticket.room = room_for(*ticket.given);
   }
-  Choices choices = options_->choices;
+  Choices choices = nilfs2_choices(*options_);
   // So short a workload leaves the cleaner something to do only in short segments.
   if (options_->exhaustive && !choices.blocks_per_segment) choices.blocks_per_segment = 16;
   Case made{Setup::draw(ticket.seed, choices, image_, ticket.room.bytes), *ticket.given,

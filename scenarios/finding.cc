@@ -62,7 +62,7 @@ Result<Investigation> investigate(Failing failing, Driver& driver, bool confirms
     options.keeps_operations = !failing.recorded.setup.own_check->holds_for_any_workload;
   }
   Investigation investigation{TRY(failing.recorded.target == Target::kLinux
-                                      ? shrink_on_driver(driver, std::move(failing))
+                                      ? shrink_on_driver(driver, std::move(failing), is_interrupted)
                                       : shrink(std::move(failing), options))};
   if (confirms) investigation.retrial = retry_on_driver(driver, investigation.failing);
   return investigation;

@@ -107,7 +107,8 @@ CrashShape shape_of(BlockDevice& base, const Trace& trace, const CrashPlan& plan
 }
 
 std::string kind_of(const model::Violation& violation, CrashShape shape) {
-  const bool has_detail = shape <= CrashShape::kLostTail && !violation.detail.empty();
+  const bool has_detail = (shape <= CrashShape::kLostTail || shape == CrashShape::kReordered) &&
+                          !violation.detail.empty();
   return fmt::format("{}/{}{}", name_of(violation.invariant),
                      kCrashShapeNames.at(static_cast<size_t>(shape)),
                      has_detail ? "/" + workload::lower_case(violation.detail) : "");

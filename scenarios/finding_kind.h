@@ -16,10 +16,12 @@ enum class CrashShape {
   kStray,      // or a later write had landed where nothing was
   kLeftover,   // it took a log that an earlier recovery had left behind
   kBreach,     // the disk broke its contract
+  kReordered,  // for any but NILFS2: a write was lost, and a later one kept
 };
 
-constexpr std::array<std::string_view, 9> kCrashShapeNames{
-    "no-crash", "cut", "lost-tail", "gap", "overwrite", "discard", "stray", "leftover", "breach"};
+constexpr std::array<std::string_view, 10> kCrashShapeNames{
+    "no-crash", "cut",   "lost-tail", "gap",    "overwrite",
+    "discard",  "stray", "leftover",  "breach", "reordered"};
 
 // `base` is the disk before the trace, and `crashed` what the plan leaves of it. Neither changes.
 CrashShape shape_of(BlockDevice& base, const simdisk::Trace& trace, const simdisk::CrashPlan& plan,

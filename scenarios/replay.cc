@@ -11,6 +11,11 @@ namespace {
 
 Result<Case> case_to_replay(const std::filesystem::path& path, const ReplayOptions& options) {
   Case recorded = TRY(read_case(path, options.image));
+  if (!recorded.setup.is_nilfs2()) {
+    if (!options.protocol && !options.bug && options.target != Target::kEngine) return recorded;
+    return fail(EINVAL, fmt::format("the case is for {}, which the engine cannot run",
+                                    name_of(recorded.setup.fs)));
+  }
   if (recorded.target == Target::kLinux) recorded.setup = for_driver(recorded.setup);
   MountOptions& mount = recorded.setup.mount;
   mount.bug = options.bug.value_or(mount.bug);

@@ -1,6 +1,7 @@
 #include "scenarios/run.h"
 
 #include "scenarios/linux/driver_runner.h"
+#include "scenarios/other_fs/other_fs_runner.h"
 
 namespace nilsim::scenario {
 namespace {
@@ -8,6 +9,8 @@ namespace {
 Result<std::unique_ptr<Runner>> prepare_runner(const Case& recorded, const RunOptions& options) {
   if (recorded.target == Target::kEngine) return Execution::prepare(recorded.setup);
   if (!options.driver) return fail(EINVAL, "the case is for Linux, but there is no guest");
+  if (!recorded.setup.is_nilfs2())
+    return OtherFsRunner::prepare(recorded.setup, recorded.operations, *options.driver);
   return DriverRunner::prepare(recorded.setup, recorded.operations, *options.driver);
 }
 

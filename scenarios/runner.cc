@@ -68,7 +68,7 @@ Runner::Verdict Runner::apply(const Operation& operation) {
   totals_.clock_jumps += operation.kind == Kind::kClock ? 1 : 0;
   return guarded([&]() -> Verdict {
     if (operation.kind != Kind::kPowerCut) return perform(operation);
-    cut_ = plan_of(operation);
+    cut_ = crash_of(operation);
     pass_over();
     return std::nullopt;
   });
@@ -82,20 +82,21 @@ Runner::Verdict Runner::restart() {
   ++totals_.restarts;
   digest_ = simdisk::hash_pair(digest_,
                                has_repeatable_contents_ ? disk().trace().digest() : trace_digest());
-  const model::Step running = step_of(cut_->moment);
-  return guarded([&]() -> Verdict {
-    power_off();
-    const Result<Remains> remains =
-        adopt_crashed_disk().and_then([&] { return read_remains(*this); });
-    if (!remains) return unmountable(remains.error());
-    if (Verdict verdict = history_->judge(running, remains->recovered)) return verdict;
-    if (remains->checkpoints.back() > model_.ledger().latest())
-      return phantom_checkpoint(remains->checkpoints.back());
-    auto [survivor, discarded] = history_->after_crash(running, remains->recovered);
-    model_.restart(survivor, remains->checkpoints);
-    clock_.step_seconds(1);
-    return boot(std::move(discarded));
-  });
+  return guarded([&] { return recover(step_of(cut_->moment)); });
+}
+
+Runner::Verdict Runner::recover(model::Step running) {
+  power_off();
+  const Result<Remains> remains =
+      adopt_crashed_disk().and_then([&] { return read_remains(*this); });
+  if (!remains) return unmountable(remains.error());
+  if (Verdict verdict = history_->judge(running, remains->recovered)) return verdict;
+  if (remains->checkpoints.back() > model_.ledger().latest())
+    return phantom_checkpoint(remains->checkpoints.back());
+  auto [survivor, discarded] = history_->after_crash(running, remains->recovered);
+  model_.restart(survivor, remains->checkpoints);
+  clock_.step_seconds(1);
+  return boot(std::move(discarded));
 }
 
 void Runner::pass_over() {

@@ -56,6 +56,12 @@ class Runner : public Boot {
   virtual Verdict perform(const workload::Operation& operation) = 0;
   virtual Verdict shut_down() = 0;
   virtual void power_off() {}
+  virtual simdisk::CrashPlan crash_of(const workload::Operation& power_cut) const {
+    return plan_of(power_cut);
+  }
+
+  // Judges what the cut during step `running` left, takes the model back to it, and boots.
+  virtual Verdict recover(model::Step running);
   virtual model::Context context() const = 0;
 
   // Takes the model and the history one step on.

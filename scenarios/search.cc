@@ -1,6 +1,8 @@
 #include "scenarios/search.h"
 
 #include "scenarios/crash_judge.h"
+#include "scenarios/other_fs/crash_sample.h"
+#include "scenarios/other_fs/kernel_judge.h"
 #include "simdisk/breaches.h"
 
 namespace nilsim::scenario {
@@ -20,7 +22,8 @@ JudgeOptions judge_options(simdisk::Faults faults, uint64_t seed, const RunOptio
 }
 
 // One fault shows in many crash states, and must not be filed under losses that have no part in it.
-Result<> blame_plainest(CrashJudge& judge, const simdisk::Trace& trace, CrashPlan& plan,
+template <class Judge>
+Result<> blame_plainest(Judge& judge, const simdisk::Trace& trace, CrashPlan& plan,
                         model::Violation& violation) {
   for (CrashPlan& plainer : plainer_crashes(trace, plan)) {
     CrashJudge::Verdict verdict = TRY(judge.judge(plainer));
@@ -54,7 +57,8 @@ void Search::take(const Boot& boot, model::Violation violation) {
         std::make_shared<Boot>(boot)});
 }
 
-Result<> Search::take_crash(const Boot& boot, CrashJudge& judge, const CrashPlan& plan,
+template <class Judge>
+Result<> Search::take_crash(const Boot& boot, Judge& judge, const CrashPlan& plan,
                             model::Violation violation) {
   std::string kind = kind_of(violation, TRY(judge.shape(plan)));
   if (!wants(kind)) return {};
@@ -63,9 +67,9 @@ Result<> Search::take_crash(const Boot& boot, CrashJudge& judge, const CrashPlan
   return {};
 }
 
-Result<bool> Search::judge_plans(const Boot& boot, bool may_blame_another,
-                                 const std::function<void(const VisitPlan&)>& for_each_plan) {
-  CrashJudge judge(boot, judge_options(faults_, seed_, options_));
+template <class Judge>
+Result<bool> Search::judge_plans_with(Judge& judge, const Boot& boot, bool may_blame_another,
+                                      const EachPlan& for_each_plan) {
   bool is_cut_sound = true;
   const auto visit = [&](const CrashPlan& plan) -> Result<> {
     if (options_.is_interrupted && options_.is_interrupted()) return fail(ECANCELED);
@@ -87,6 +91,35 @@ Result<bool> Search::judge_plans(const Boot& boot, bool may_blame_another,
   return is_cut_sound && !is_done();
 }
 
+Result<bool> Search::judge_plans(const Boot& boot, bool may_blame_another,
+                                 const EachPlan& for_each_plan) {
+  if (boot.setup().is_nilfs2()) {
+    CrashJudge judge(boot, judge_options(faults_, seed_, options_));
+    return judge_plans_with(judge, boot, may_blame_another, for_each_plan);
+  }
+  KernelJudge judge(boot, *options_.driver, kind_);
+  return judge_plans_with(judge, boot, may_blame_another, for_each_plan);
+}
+
+Result<bool> Search::judge_sample(const Boot& boot, uint64_t fault_seed) {
+  size_t most_states = options_.driver->options().most_states;
+  // A short case whose own crash no longer fits the trace must not pass by the luck of a sample.
+  if (options_.crashes_every_recovery) most_states *= 10;
+  // The shrinker searches only the last steps, and a sample takes their plain crashes first.
+  constexpr size_t kFewStates = 16;
+  if (options_.first_searched_step > 0 && kind_.find("/reordered") == std::string::npos)
+    most_states = std::min(most_states, kFewStates);
+  const CrashSample sample =
+      TRY(sample_crashes(boot, faults_, fault_seed, options_.first_searched_step, most_states));
+  result_.totals.exhaustive_intervals += sample.coverage.exhaustive_intervals;
+  result_.totals.sampled_intervals += sample.coverage.sampled_intervals;
+  return judge_plans(boot, true, [&](const VisitPlan& visit) {
+    for (const CrashPlan& plan : sample.plans) {
+      if (!visit(plan)) return;
+    }
+  });
+}
+
 Result<bool> Search::judge_crash(const Boot& boot, const CrashPlan& plan) {
   TRY(check_plan(boot.disk().trace(), plan));
   return judge_plans(boot, false, [&](const VisitPlan& visit) { visit(plan); });
@@ -97,6 +130,7 @@ Result<bool> Search::judge_all_crashes(const Boot& boot) {
   const simdisk::SimDisk& disk = boot.disk();
   const uint64_t fault_seed =
       workload::Random(seed_, workload::Stream::kFaults).next() + boot.first_step();
+  if (!boot.setup().is_nilfs2()) return judge_sample(boot, fault_seed);
   return judge_plans(boot, true, [&](const VisitPlan& visit) {
     // The crash that the run goes on from takes its turn among the others.
     std::optional<CrashPlan> cut = boot.cut();

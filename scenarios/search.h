@@ -5,7 +5,6 @@
 
 namespace nilsim::scenario {
 
-class CrashJudge;
 class Driver;
 
 struct RunOptions {
@@ -76,9 +75,17 @@ class Search {
  private:
   using VisitPlan = std::function<bool(const simdisk::CrashPlan&)>;
 
-  Result<bool> judge_plans(const Boot& boot, bool may_blame_another,
-                           const std::function<void(const VisitPlan&)>& for_each_plan);
-  Result<> take_crash(const Boot& boot, CrashJudge& judge, const simdisk::CrashPlan& plan,
+  using EachPlan = std::function<void(const VisitPlan&)>;
+
+  Result<bool> judge_sample(const Boot& boot, uint64_t fault_seed);
+  Result<bool> judge_plans(const Boot& boot, bool may_blame_another, const EachPlan& for_each_plan);
+
+  // With a CrashJudge or a KernelJudge.
+  template <class Judge>
+  Result<bool> judge_plans_with(Judge& judge, const Boot& boot, bool may_blame_another,
+                                const EachPlan& for_each_plan);
+  template <class Judge>
+  Result<> take_crash(const Boot& boot, Judge& judge, const simdisk::CrashPlan& plan,
                       model::Violation violation);
   bool wants(const std::string& kind) const;
   void keep(Catch caught);

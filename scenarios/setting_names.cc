@@ -11,6 +11,8 @@ namespace {
 using workload::lower_case;
 
 constexpr std::array<std::string_view, 2> kTargetNames{"engine", "linux"};
+constexpr std::array<std::string_view, 5> kFileSystemNames{"nilfs2", "xfs", "ext4", "btrfs",
+                                                           "f2fs"};
 constexpr std::string_view kAgeSort = "+age-sort";
 
 Result<> set_rule(Protocol& protocol, std::string_view word) {
@@ -103,5 +105,16 @@ Result<Target> parse_target(std::string_view name) {
 }
 
 std::string_view name_of(Target target) { return kTargetNames.at(static_cast<size_t>(target)); }
+
+Result<FileSystem> parse_file_system(std::string_view name) {
+  const auto* found = std::ranges::find(kFileSystemNames, lower_case(name));
+  if (found != kFileSystemNames.end())
+    return static_cast<FileSystem>(found - kFileSystemNames.begin());
+  return fail(EINVAL, fmt::format("{} (the file systems are {})",
+                                  workload::unknown_word("file system", name, kFileSystemNames),
+                                  fmt::join(kFileSystemNames, ", ")));
+}
+
+std::string_view name_of(FileSystem fs) { return kFileSystemNames.at(static_cast<size_t>(fs)); }
 
 }  // namespace nilsim::scenario

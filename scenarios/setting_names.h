@@ -20,4 +20,7 @@ std::string name_of(const CleanerChoice& cleaner);
 Result<Target> parse_target(std::string_view name);
 std::string_view name_of(Target target);
 
+Result<FileSystem> parse_file_system(std::string_view name);
+std::string_view name_of(FileSystem fs);
+
 }  // namespace nilsim::scenario

@@ -1,6 +1,7 @@
 #include "scenarios/setup.h"
 
 #include "engine/format/geometry.h"
+#include "scenarios/other_fs/file_systems.h"
 #include "scenarios/start_image.h"
 
 namespace nilsim::scenario {
@@ -85,9 +86,12 @@ void Setup::make_plain(const Choices& choices) {
           .crc_seed = mkfs.crc_seed};
 }
 
-Result<> Setup::check() const { return image ? Result<>() : check_mkfs(size_bytes, mkfs); }
+Result<> Setup::check() const {
+  return image || !is_nilfs2() ? Result<>() : check_mkfs(size_bytes, mkfs);
+}
 
 model::Rules Setup::rules() const {
+  if (!is_nilfs2()) return rules_of(fs);
   workload::Shape shape{mkfs.block_size, mkfs.blocks_per_segment, 0, mkfs.reserved_percent,
                         size_bytes};
   shape.segments = shape.segments_in(size_bytes);
@@ -100,6 +104,7 @@ model::Rules Setup::rules() const {
 }
 
 model::Origin Setup::origin() const {
+  if (!is_nilfs2()) return origin_of(fs);
   return image ? image->origin() : model::Origin::empty({start_seconds});
 }
 

@@ -15,6 +15,9 @@ struct OwnCheck;
 // What runs the operations.
 enum class Target { kEngine, kLinux };
 
+// Only Linux runs any but NILFS2 (docs/other-file-systems.md).
+enum class FileSystem { kNilfs2, kXfs, kExt4, kBtrfs, kF2fs };
+
 // What the user fixes; a seed draws the rest.
 struct Choices {
   std::optional<uint32_t> block_size{};
@@ -35,6 +38,10 @@ struct Setup {
 
   // Judges each crash state that the oracles have passed.
   std::shared_ptr<const OwnCheck> own_check{};
+
+  // For any but NILFS2, only the size and the start count.
+  FileSystem fs = FileSystem::kNilfs2;
+  bool is_nilfs2() const { return fs == FileSystem::kNilfs2; }
 
   // `room_bytes` is how much the workload is known to write; the volume is made to hold it.
   static Setup draw(uint64_t seed, const Choices& choices = {},

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "scenarios/other_fs/file_systems.h"
 #include "scenarios/simpler.h"
 
 namespace nilsim::scenario {
@@ -12,6 +13,8 @@ constexpr uint64_t kWorkBudget = 60'000;
 // A campaign that tells kinds apart has dozens to shrink.
 constexpr uint64_t kWorkBudgetOfAKind = 40'000;
 constexpr uint64_t kCrashTries = 1000;
+// A crash state costs this many times as much where the kernel recovers it.
+constexpr uint64_t kKernelCost = 40;
 
 class Shrinker {
  public:
@@ -30,6 +33,7 @@ class Shrinker {
 
  private:
   size_t size() const { return best_.recorded.operations.size(); }
+  uint64_t state_cost() const { return best_.recorded.setup.is_nilfs2() ? 1 : kKernelCost; }
 
   Result<> simplify_workload() {
     TRY(try_cleaning_early());
@@ -128,9 +132,9 @@ class Shrinker {
     uint64_t tries = 0;
     for (bool has_gained = best_.recorded.crash.has_value(); std::exchange(has_gained, false);) {
       for (const simdisk::CrashPlan& plan : simpler_plans(best_.recorded.crash->plan)) {
-        if (++tries > kCrashTries) return {};
-        Search search(recorded.faults, recorded.seed, {.crashes_every_recovery = true},
-                      recorded.kind);
+        if (++tries > kCrashTries / state_cost()) return {};
+        Search search(recorded.faults, recorded.seed,
+                      {.crashes_every_recovery = true, .driver = options_.driver}, recorded.kind);
         TRY(search.judge_crash(*best_.result.boot, plan));
         has_gained = is_same_violation(search.result());
         if (!has_gained) continue;
@@ -152,6 +156,7 @@ class Shrinker {
   }
 
   Result<bool> try_operations(workload::Workload operations) {
+    leave_out_lacking(best_.recorded.setup.fs, operations);
     if (operations == best_.recorded.operations) return false;
     Case candidate = best_.recorded;
     candidate.operations = std::move(operations);
@@ -183,7 +188,7 @@ class Shrinker {
     if (options_.is_interrupted && options_.is_interrupted()) return fail(ECANCELED);
     ++runs_;
     RunResult result = TRY(scenario::run(candidate, options_for(candidate)));
-    work_ += 8 + result.totals.operations + result.totals.crash_states / 2;
+    work_ += 8 + result.totals.operations + result.totals.crash_states * state_cost() / 2;
     for (const workload::Operation& each : candidate.operations)
       work_ += each.kind == workload::Kind::kWrite
                    ? std::min(each.length, candidate.setup.size_bytes) >> 14U

@@ -33,7 +33,8 @@ constexpr auto kSimplifiers = std::to_array<Simplify>({
       // A smaller volume fills and wraps in fewer operations.
       const uint64_t before =
           std::exchange(each.setup.size_bytes, each.setup.size_bytes / 4096 * 3 / 4 * 4096);
-      if (each.setup.image || !each.setup.check()) each.setup.size_bytes = before;
+      if (each.setup.image || !each.setup.is_nilfs2() || !each.setup.check())
+        each.setup.size_bytes = before;
       return each.setup.size_bytes != before;
     },
     [](Case& each) {

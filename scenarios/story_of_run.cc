@@ -16,17 +16,20 @@ std::vector<Story::Step> steps_of(const workload::Workload& operations) {
   return steps;
 }
 
-Story::Request request_of(const simdisk::Trace& trace, size_t at) {
+Story::Request request_of(const Boot& boot, size_t at) {
+  const simdisk::Trace& trace = boot.disk().trace();
   using Request = Story::Request;
   const simdisk::Event& event = trace.events[at];
   if (event.kind == simdisk::Event::Kind::kFlush) return {Request::Kind::kFlush, at};
   const uint64_t offset = event.first_unit * trace.unit_bytes;
+  const std::string contents =
+      boot.setup().is_nilfs2() ? contents_of(offset, event.units.front().bytes()) : "write";
   return {event.is_discard ? Request::Kind::kDiscard : Request::Kind::kWrite,
           at,
           event.kind == simdisk::Event::Kind::kForcedWrite,
           offset,
           event.units.size() * trace.unit_bytes,
-          event.is_discard ? "discard" : contents_of(offset, event.units.front().bytes())};
+          event.is_discard ? "discard" : contents};
 }
 
 // Adds the boot's requests to their steps, up to the crash if any. Returns the last step that ran.
@@ -35,7 +38,7 @@ model::Step tell_boot(const Boot& boot, const simdisk::CrashPlan* crash, Story& 
   const simdisk::CrashPlan plan = crash ? *crash : simdisk::CrashPlan{trace.events.size()};
   std::vector<Story::Request> sent;
   for (size_t at = 0; at < trace.events.size() && at <= plan.moment; ++at)
-    sent.push_back(request_of(trace, at));
+    sent.push_back(request_of(boot, at));
   std::vector<Story::Request*> all(sent.size());
   for (Story::Request& each : sent) all[each.number] = &each;
   assign_fates(all, plan);
@@ -66,6 +69,8 @@ model::Step tell_earlier_boots(const Case& recorded, model::Step end, Story& sto
 }
 
 std::string target_in_words(const Case& recorded) {
+  if (!recorded.setup.is_nilfs2())
+    return fmt::format("Linux's {} driver", name_of(recorded.setup.fs));
   if (recorded.target == Target::kLinux) return "Linux's driver";
   const MountOptions& mount = recorded.setup.mount;
   return fmt::format(
@@ -93,6 +98,7 @@ Story story_of(const Failing& failing) {
     story.steps[step].status = Status::kNotReached;
   if (story.steps.back().status == Status::kNotReached) story.steps.pop_back();
 
+  if (!boot.setup().is_nilfs2()) return story;
   const Protocol& protocol = boot.setup().mount.protocol;
   const Result<> built = boot.with_disk(crash, [&](BlockDevice& disk) {
     map_segments(disk, protocol, story);

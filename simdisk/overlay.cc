@@ -1,5 +1,6 @@
 #include "simdisk/overlay.h"
 
+#include <algorithm>
 #include <bit>
 #include <cstring>
 
@@ -62,6 +63,16 @@ void Overlay::list_units_above(const Overlay& below, std::vector<uint64_t>& unit
     NILSIM_ASSERT(layer != nullptr);
     for (const auto& [index, block] : layer->units_) units.push_back(index);
   }
+}
+
+std::vector<uint64_t> Overlay::held_units() const {
+  std::vector<uint64_t> units;
+  for (const Overlay* layer = this; layer != nullptr; layer = layer->under_) {
+    for (const auto& [index, block] : layer->units_) units.push_back(index);
+  }
+  std::ranges::sort(units);
+  units.erase(std::ranges::unique(units).begin(), units.end());
+  return units;
 }
 
 Result<Block> Overlay::read(uint64_t offset, size_t length) {

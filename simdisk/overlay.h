@@ -44,6 +44,9 @@ class Overlay : public BlockDevice {
   // Appends every unit in which this may differ from `below`, an overlay that it is stacked on.
   void list_units_above(const Overlay& below, std::vector<uint64_t>& units) const;
 
+  // In order: all that this and the overlays that it is stacked on have been given.
+  std::vector<uint64_t> held_units() const;
+
   // Keeps what it reads from the base, for a base that is slow.
   void keep_reads(bool is_on) { keeps_reads_ = is_on; }
 

@@ -78,6 +78,12 @@ void Promises::note_syncs(const Model& model, const workload::Operation& operati
   }
 }
 
+std::string_view Promises::call_at(Step step) const {
+  const auto sync = std::find_if(syncs_.begin() + 1, syncs_.end(),
+                                 [&](const Sync& each) { return each.promise.step == step; });
+  return sync == syncs_.end() ? "" : sync->promise.call;
+}
+
 Floors Promises::floors(Step running) const {
   Floors floors{{}, {}, std::vector<Floor>(links_.size()), {}};
   floors.existence.resize(links_.size());

@@ -59,6 +59,9 @@ class Promises {
   // By the calls that had returned when operation `running` began.
   Floors floors(Step running) const;
 
+  // The call with which this operation promised something, or nothing.
+  std::string_view call_at(Step step) const;
+
   const std::vector<Link>& links() const { return links_; }
   const std::vector<Stay>& stays() const { return stays_; }
 

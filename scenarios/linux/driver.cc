@@ -1,9 +1,13 @@
 #include "scenarios/linux/driver.h"
 
+#include <algorithm>
 #include <sstream>
+
+#include <fmt/core.h>
 
 #include "oracles/linux/choose_machine.h"
 #include "oracles/linux/kernel_log.h"
+#include "scenarios/checks.h"
 #include "simdisk/image_file.h"
 
 namespace nilsim::scenario {
@@ -42,6 +46,35 @@ std::vector<std::string> messages_of(const guest::JobResult& result) {
   std::istringstream console(result.console);
   for (std::string line; std::getline(console, line);) messages.push_back(line);
   return messages;
+}
+
+model::Violation driver_stopped(const guest::JobResult& result, std::string_view during) {
+  model::Violation violation{model::Invariant::kResult,
+                             fmt::format("the driver fails during {}", during),
+                             {"an answer"},
+                             {result.failure},
+                             "failure"};
+  if (result.ending == guest::Ending::kHung) {
+    violation.invariant = model::Invariant::kProgress;
+    violation.summary = fmt::format("the guest hangs during {}", during);
+    violation.detail = kHangDetail;
+  } else if (result.ending == guest::Ending::kDied) {
+    violation.summary = fmt::format("the kernel dies during {}", during);
+    violation.detail = "oops";
+  } else if (result.mount_error != 0) {
+    violation = unmountable({result.mount_error, result.failure});
+  }
+  std::ranges::move(messages_of(result), std::back_inserter(violation.found));
+  return violation;
+}
+
+std::optional<model::Violation> kernel_warning(const guest::JobResult& result) {
+  if (!result.has_tainted) return std::nullopt;
+  return model::Violation{model::Invariant::kResult,
+                          "the kernel warns of a bug",
+                          {"no warning"},
+                          messages_of(result),
+                          "warning"};
 }
 
 }  // namespace nilsim::scenario

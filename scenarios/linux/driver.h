@@ -6,7 +6,7 @@
 
 namespace nilsim::scenario {
 
-// Linux's NILFS2 driver, in a guest that boots when it is first needed. For one thread at a time.
+// Linux's driver, in a guest that boots when it is first needed. For one thread at a time.
 class Driver {
  public:
   // A kernel that the user has named is looked for now, so that a wrong name is bad input.
@@ -14,6 +14,8 @@ class Driver {
 
   // Runs the job on a copy of `disk`. If the guest does not start, every call says why at once.
   Result<guest::JobResult> run(const guest::Job& job, BlockDevice& disk);
+
+  const LinuxOptions& options() const { return options_; }
 
   // After run().
   const guest::Session& session() const { return *session_; }
@@ -31,5 +33,12 @@ class Driver {
 
 // What the kernel said during the job, and its last words if it hung or died.
 std::vector<std::string> messages_of(const guest::JobResult& result);
+
+constexpr std::string_view kHangDetail = "hang";
+
+// For a job that failed. `during` is such as "the mount".
+model::Violation driver_stopped(const guest::JobResult& result, std::string_view during);
+
+std::optional<model::Violation> kernel_warning(const guest::JobResult& result);
 
 }  // namespace nilsim::scenario

@@ -6,14 +6,11 @@
 
 #include "scenarios/checks.h"
 #include "scenarios/linux/quirks.h"
-#include "simdisk/write_log.h"
 #include "workloads/workload_text.h"
 
 namespace nilsim::scenario {
 namespace {
 
-using model::Invariant;
-using model::Violation;
 using workload::Kind;
 using workload::Operation;
 
@@ -69,62 +66,18 @@ guest::Job DriverRunner::next_job() const {
   return job;
 }
 
-Result<> DriverRunner::read_recording() {
-  simdisk::WriteLog log = TRY(simdisk::WriteLog::open(driver_.session().log()));
-  simdisk::Overlay so_far = simdisk::Overlay::on(base());
-  while (const std::optional<simdisk::LogEntry> entry = TRY(log.next())) {
-    Events& events = steps_.back();
-    const bool is_end = entry->mark == simdisk::kEndMark;
-    if (is_end || entry->mark == guest::step_mark(steps_.size() - 1)) {
-      if (events.empty() || events.back().kind != simdisk::Event::Kind::kFlush)
-        return fail(EIO,
-                    fmt::format("the recording lacks the guest's flush before '{}'", entry->mark));
-      events.pop_back();
-      if (!is_end) steps_.emplace_back();
-      continue;
-    }
-    std::ranges::move(TRY(to_events(*entry, so_far)), std::back_inserter(events));
-  }
-  return {};
-}
-
 Result<> DriverRunner::run_job() {
   answered_ = 0;
-  steps_ = {{}};
   result_ = TRY(driver_.run(next_job(), base()));
   if (result_.ran_out_of_room) totals_.runs_that_filled = 1;
-  if (result_.has_tainted && !warning_)
-    warning_ = {Invariant::kResult,
-                "the kernel warns of a bug",
-                {"no warning"},
-                messages_of(result_),
-                "warning"};
-  // Of a guest that has stopped, only the answers count.
-  const Result<> read = read_recording();
-  if (!result_.failure.empty()) return {};
-  TRY(read);
-  if (steps_.size() != result_.answers.size() + 2)
-    return fail(EIO, "the recording lacks a step's mark");
-  return {};
+  if (!warning_) warning_ = kernel_warning(result_);
+  return steps_.read(driver_.session().log(), base(), result_);
 }
 
 // As with the engine, the disk has no cache for as long as barriers are off.
 void DriverRunner::send_next_step() {
-  if (steps_.empty()) return;
   disk().set_write_through(!has_barriers_);
-  for (const simdisk::Event& event : steps_.front()) {
-    const uint64_t offset = event.first_unit * disk().unit_bytes();
-    const bool is_forced = event.kind == simdisk::Event::Kind::kForcedWrite;
-    if (event.kind == simdisk::Event::Kind::kFlush) {
-      must(disk().flush());
-    } else if (event.is_discard) {
-      must(disk().discard(offset, event.units.size() * disk().unit_bytes()));
-    } else {
-      must(disk().write(offset, event.units,
-                        is_forced ? Durability::kForced : Durability::kVolatile));
-    }
-  }
-  steps_.pop_front();
+  steps_.send_next(disk());
 }
 
 // A mount and an unmount have no answer that names their checkpoint.
@@ -136,31 +89,11 @@ Runner::Verdict DriverRunner::note_checkpoint_on_disk() {
   return std::nullopt;
 }
 
-Violation DriverRunner::stopped(std::string_view during) const {
-  Violation violation{Invariant::kResult,
-                      fmt::format("the driver fails during {}", during),
-                      {"an answer"},
-                      {result_.failure},
-                      "failure"};
-  if (result_.ending == guest::Ending::kHung) {
-    violation.invariant = Invariant::kProgress;
-    violation.summary = fmt::format("the guest hangs during {}", during);
-    violation.detail = kHangDetail;
-  } else if (result_.ending == guest::Ending::kDied) {
-    violation.summary = fmt::format("the kernel dies during {}", during);
-    violation.detail = "oops";
-  } else if (result_.mount_error != 0) {
-    violation = unmountable({result_.mount_error, result_.failure});
-  }
-  std::ranges::move(messages_of(result_), std::back_inserter(violation.found));
-  return violation;
-}
-
 Runner::Verdict DriverRunner::boot(std::vector<uint64_t> discarded) {
   trouble_ = run_job();
   if (!trouble_) return std::nullopt;
-  if (!result_.failure.empty() && steps_.size() == 1 && result_.answers.empty())
-    return stopped("the mount");
+  if (!result_.failure.empty() && steps_.left() == 1 && result_.answers.empty())
+    return driver_stopped(result_, "the mount");
   has_barriers_ = setup_.mount.barrier;
   send_next_step();
   if (Verdict verdict = note_checkpoint_on_disk()) return verdict;
@@ -189,7 +122,8 @@ Runner::Verdict DriverRunner::perform(const Operation& operation) {
   }
   if (answered_ == result_.answers.size()) {
     pass_over();
-    return stopped(fmt::format("operation {} ({})", model_.step(), workload::to_text(operation)));
+    return driver_stopped(
+        result_, fmt::format("operation {} ({})", model_.step(), workload::to_text(operation)));
   }
   const guest::Answer& answer = result_.answers[answered_++];
   times_.add(answer.began, answer.ended);
@@ -250,7 +184,7 @@ Runner::Verdict DriverRunner::judge_answer(const Operation& operation,
 }
 
 Runner::Verdict DriverRunner::shut_down() {
-  if (!result_.failure.empty()) return stopped("the final unmount");
+  if (!result_.failure.empty()) return driver_stopped(result_, "the final unmount");
   send_next_step();
   if (Verdict verdict = note_checkpoint_on_disk()) return verdict;
   return judge_outcome({Kind::kRemount}, model::Outcome{});

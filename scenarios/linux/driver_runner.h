@@ -1,13 +1,9 @@
 #pragma once
 
-#include <deque>
-
-#include "scenarios/linux/driver.h"
+#include "scenarios/linux/recorded_steps.h"
 #include "scenarios/runner.h"
 
 namespace nilsim::scenario {
-
-constexpr std::string_view kHangDetail = "hang";
 
 // The setup as the driver is given it: with its protocol, and with no timer or limit that could
 // make a checkpoint in the middle of a write.
@@ -29,8 +25,6 @@ class DriverRunner final : public Runner {
   Verdict check_afterwards() const override;
 
  private:
-  using Events = std::vector<simdisk::Event>;
-
   DriverRunner(const Setup& setup, const workload::Workload& operations, Driver& driver)
       : Runner(setup), operations_(operations), driver_(driver) {}
 
@@ -41,20 +35,18 @@ class DriverRunner final : public Runner {
 
   guest::Job next_job() const;
   Result<> run_job();
-  Result<> read_recording();
   void send_next_step();
   Verdict note_checkpoint_on_disk();
   Verdict judge_answer(const workload::Operation& operation, const guest::Answer& answer);
   void forget_cleaned_checkpoints(const workload::Operation& operation,
                                   const guest::Answer& answer);
-  model::Violation stopped(std::string_view during) const;
 
   const workload::Workload& operations_;
   Driver& driver_;
   Result<> trouble_;  // the host's or the machine's
   guest::JobResult result_;
   size_t answered_ = 0;
-  std::deque<Events> steps_;  // the recording, from the step to come
+  RecordedSteps steps_;
   model::Context context_;
   bool has_barriers_ = true;
   Verdict warning_;

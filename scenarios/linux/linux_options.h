@@ -14,6 +14,9 @@ struct LinuxOptions {
 
   // Whether findings about Linux are replayed on the driver.
   bool confirms = true;
+
+  // For any file system but NILFS2: how many of a boot's crash states the kernel recovers.
+  size_t most_states = 100;
 };
 
 }  // namespace nilsim::scenario

@@ -6,6 +6,7 @@
 #include "scenarios/crash_judge.h"
 #include "scenarios/idempotence.h"
 #include "scenarios/linux/driver_runner.h"
+#include "scenarios/other_fs/kernel_judge.h"
 
 namespace nilsim::scenario {
 namespace {
@@ -123,24 +124,55 @@ Testimony testify(Driver& driver, const Catch& caught) {
   return testimony;
 }
 
+// The kernel has made the finding itself, so it only has to make it again.
+Result<Confirmation> repeat_on_other_fs(Driver& driver, const Failing& failing) {
+  const Catch& caught = failing.result;
+  Confirmation confirmation{Confirmation::Status::kNotConfirmed, "it did not happen a second time"};
+  std::optional<Violation> again;
+  if (caught.crash) {
+    KernelJudge judge(*caught.boot, driver);
+    again = TRY(judge.judge(*caught.plan()));
+    confirmation.messages = TRY(judge.recover(*caught.plan()))->messages;
+  } else if (const auto rerun = TRY(try_case(
+                 failing.recorded, {.first_searched_step = SIZE_MAX, .driver = &driver}))) {
+    again = rerun->result.violation;
+  }
+  confirmation.kernel = driver.session().release();
+  if (!again || again->invariant != caught.violation->invariant) return confirmation;
+  confirmation.status = Confirmation::Status::kConfirmed;
+  confirmation.reason =
+      fmt::format("{}, {}", caught.crash ? "on a second recovery of this disk" : "on a second run",
+                  again->summary);
+  return confirmation;
+}
+
 }  // namespace
 
-Result<Failing> shrink_on_driver(Driver& driver, Failing failing) {
+Result<Failing> shrink_on_driver(Driver& driver, Failing failing,
+                                 const std::function<bool()>& is_interrupted) {
+  const auto within = [&](uint64_t runs) {
+    return ShrinkOptions{.driver = &driver, .most_runs = runs, .is_interrupted = is_interrupted};
+  };
   if (failing.result.violation->detail == kHangDetail)
-    return shrink(std::move(failing), {&driver, kRunsToShrinkAHang});
+    return shrink(std::move(failing), within(kRunsToShrinkAHang));
+  if (!failing.recorded.setup.is_nilfs2()) return shrink(std::move(failing), within(kRunsToShrink));
   Case emulated = failing.recorded;
   emulated.target = Target::kEngine;
   emulated.operations.resize(std::min(emulated.operations.size(), failing.result.step));
   if (std::optional<Failing> on_engine = TRY(try_case(std::move(emulated), {}))) {
     if (std::optional<Failing> shorter =
             TRY(reproduce(driver, TRY(shrink(std::move(*on_engine))), is_same_kind)))
-      return shrink(std::move(*shorter), {&driver, kRunsToPolish});
+      return shrink(std::move(*shorter), within(kRunsToPolish));
   }
-  return shrink(std::move(failing), {&driver, kRunsToShrink});
+  return shrink(std::move(failing), within(kRunsToShrink));
 }
 
 Retrial retry_on_driver(Driver& driver, const Failing& failing) {
   using enum Confirmation::Status;
+  if (!failing.recorded.setup.is_nilfs2()) {
+    const Result<Confirmation> repeated = repeat_on_other_fs(driver, failing);
+    return {{repeated ? *repeated : Confirmation{kNotTried, repeated.error().describe()}}};
+  }
   if (failing.result.violation->detail == kSecondCrashDetail)
     return {{{kNotTried, "it takes a second crash, within the emulated recovery"}}};
   // What the driver did with no crash has only the one run to speak for it, until it does it again.

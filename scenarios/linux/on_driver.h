@@ -7,7 +7,8 @@
 namespace nilsim::scenario {
 
 // Shrinks a case whose target is Linux, on the engine as far as the driver then still agrees.
-Result<Failing> shrink_on_driver(Driver& driver, Failing failing);
+Result<Failing> shrink_on_driver(Driver& driver, Failing failing,
+                                 const std::function<bool()>& is_interrupted);
 
 struct Retrial {
   Testimony testimony;
