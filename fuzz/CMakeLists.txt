@@ -10,10 +10,10 @@ endif()
 nilsim_library(fuzz_targets
   SOURCES minimise.cc seeds/image_seeds.cc seeds/log_seeds.cc seeds/text_seeds.cc targets/catalogue.cc
           targets/changing.cc targets/memory_file.cc targets/operations.cc targets/reading.cc
-          targets/texts.cc targets/tools.cc targets/write_logs.cc
+          targets/texts.cc targets/tools.cc targets/write_logs.cc targets/xfs.cc
   USES nilsim::mutator nilsim::scenarios
   PRIVATE nilsim::html_reports nilsim::image_reports nilsim::image_tools nilsim::lab nilsim::trace_reports
-          nilsim::traces)
+          nilsim::traces nilsim::xfs_reports nilsim::xfs_sample)
 
 add_executable(nilsim_fuzz_tool tool_main.cc)
 target_link_libraries(nilsim_fuzz_tool PRIVATE nilsim::fuzz_targets fmt::fmt)

@@ -19,7 +19,9 @@ std::optional<std::string> mutated_image(std::string_view input, unsigned seed) 
   if (random.one_in(chosen_target->aim == Part::kSuperblock ? 3 : 16)) return std::nullopt;
   // Damage piles up in a corpus, but the strongest properties are about images that are sound.
   static const Inputs seeds = chosen_target->seeds();
-  SparseImage image = unpack(random.one_in(4) ? random.pick(seeds) : input);
+  if (random.one_in(4)) input = random.pick(seeds);
+  if (chosen_target->mutate) return chosen_target->mutate(input, random);
+  SparseImage image = unpack(input);
   if (!mutate(image, random, chosen_target->aim)) return std::nullopt;
   return must(pack(image));
 }
@@ -41,8 +43,8 @@ int LLVMFuzzerInitialize(int* /*count*/, char*** /*words*/) {
     std::exit(2);
   }
   chosen_target = *found;
-  knows_format =
-      chosen_target->input == Target::Input::kImage && !std::getenv("NILSIM_FUZZ_BYTES_ONLY");
+  knows_format = (chosen_target->input == Target::Input::kImage || chosen_target->mutate) &&
+                 !std::getenv("NILSIM_FUZZ_BYTES_ONLY");
   return 0;
 }
 

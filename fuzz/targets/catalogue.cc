@@ -7,6 +7,7 @@
 #include "fuzz/targets/texts.h"
 #include "fuzz/targets/tools.h"
 #include "fuzz/targets/write_logs.h"
+#include "fuzz/targets/xfs.h"
 #include "workloads/text.h"
 
 namespace nilsim::fuzz {
@@ -40,7 +41,8 @@ constexpr std::array kTargets{
     on_text("iolog", read_as_iolog, iolog_seeds),
     Target{"write-log", Target::Input::kBytes, read_as_write_log, write_log_seeds, 1U << 16U},
     Target{"operations", Target::Input::kBytes, run_as_operations, operation_seeds,
-           kMostOperationBytes}};
+           kMostOperationBytes},
+    Target{"xfs", Target::Input::kBytes, check_as_xfs, xfs_seeds, 1U << 15U, {}, mutate_xfs}};
 
 }  // namespace
 

@@ -7,6 +7,7 @@
 
 #include "engine/result.h"
 #include "fuzz/mutator/layouts.h"
+#include "workloads/random.h"
 
 namespace nilsim::fuzz {
 
@@ -24,6 +25,9 @@ struct Target {
   Inputs (*seeds)();
   size_t most_bytes = 0;  // of an input
   std::optional<Part> aim{};
+
+  // For a format of which the image mutator knows nothing.
+  std::string (*mutate)(std::string_view input, workload::Random& random) = nullptr;
 };
 
 std::span<const Target> targets();

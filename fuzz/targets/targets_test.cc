@@ -48,6 +48,17 @@ BOOST_AUTO_TEST_CASE(ImageTargetsPassMutantsOfTheirSeeds) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(XfsPassesMutantsOfItsSeeds) {
+  workload::Random random(1, workload::Stream::kFaults);
+  const Target& target = *must(find_target("xfs"));
+  for (std::string input : target.seeds()) {
+    for (int round = 0; round < 20; ++round) {
+      input = target.mutate(input, random);
+      expect_to_pass(target, input, "mutant " + std::to_string(round));
+    }
+  }
+}
+
 BOOST_AUTO_TEST_CASE(TheSeedImagesAreSound) {
   for (const std::string& seed : image_seeds()) {
     SparseImage image = unpack(seed);
