@@ -44,7 +44,7 @@ def patch(path, offset, data):
 @pytest.mark.parametrize("options", [
     "-b size=65536 -s size=32768",
     "-m crc=0 -b size=65536 -i size=256",
-    "-m rmapbt=1 -b size=2048 -s size=2048 -i size=1024 -d su=64k,sw=3",
+    "-m rmapbt=1 -b size=2048 -s size=2048 -i size=1024 -d su=64k,sw=3,agcount=3",
 ])
 def test_geometries_that_the_guest_lacks(nilsim, mkfs, options):
     path, root = mkfs(*options.split())
@@ -55,8 +55,10 @@ def test_geometries_that_the_guest_lacks(nilsim, mkfs, options):
     assert (inode["di_mode"], inode["data_fork"]["parent"]) == (0o40755, root)
 
 
-def test_an_external_log_is_of_unknown_state(nilsim, mkfs):
-    path, _ = mkfs("-l", "file,name=log,size=64m")
+def test_an_external_log_is_of_unknown_state(nilsim, mkfs, tmp_path):
+    with open(tmp_path / "log", "wb") as log:
+        log.truncate(64 << 20)
+    path, _ = mkfs("-l", "logdev=log")
     assert report(nilsim("xfs", "check", path, "--json"), 0)["log"] == "unknown"
 
 

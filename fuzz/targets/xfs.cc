@@ -132,7 +132,7 @@ std::string mutate_xfs(std::string_view input, workload::Random& random) {
   }
   if (slots.empty()) return std::string(input);
 
-  const size_t width = random.pick<size_t>({1, 2, 4, 8});
+  const auto width = random.pick<size_t>({1, 2, 4, 8});
   const uint64_t slot = random.pick(slots);
   const uint64_t at = slot + random.below(kSlotBytes / width) * width;
   const Block old = must(image.read(at, width));

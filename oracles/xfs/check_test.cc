@@ -29,7 +29,7 @@ BOOST_AUTO_TEST_CASE(EachSampleVerifies) {
     BOOST_TEST((report.log == (options.has_crashed ? LogState::kDirty : LogState::kClean)));
     BOOST_REQUIRE(report.unlinked.size() == (options.has_crashed ? 1 : 0));
     if (!options.has_crashed) continue;
-    const std::vector chain{volume.number(kOrphan), volume.number(kLastOrphan)};
+    const std::vector chain{volume.number(kOrphan), volume.number(SampleVolume::kLastOrphan)};
     BOOST_CHECK(report.unlinked[0].inodes == chain);
   }
 }
@@ -67,7 +67,8 @@ BOOST_AUTO_TEST_CASE(TheWidestValuesKeepAllTheirBits) {
 BOOST_AUTO_TEST_CASE(ANumberMayNameNoInode) {
   SampleVolume volume;
   BOOST_CHECK(must(inspect(volume, volume.number(kFree))).is_allocated == false);
-  BOOST_CHECK(must(inspect(volume, volume.number(kLastOrphan))).is_allocated == false);
+  BOOST_CHECK(must(inspect(volume, volume.number(SampleVolume::kLastOrphan))).is_allocated ==
+              false);
   expect_error(inspect(volume, volume.number(64 + 8)), "no chunk");  // in a sparse chunk's hole
   expect_error(inspect(volume, 0), "among its headers");
   expect_error(inspect(volume, 2 * SampleVolume::kGroupBlocks), "has 33000 blocks");

@@ -178,12 +178,13 @@ void break_maps(Breaker& breaker) {
 
 void break_chains(Breaker& breaker) {
   const SampleVolume& sound = breaker.sound;
-  const uint64_t last = sound.inode(kLastOrphan);
+  const uint64_t last = sound.inode(SampleVolume::kLastOrphan);
   const uint64_t buckets = sound.agi(0) + 40;
   breaker.expect("unlinked-chain", "cycle", last, {{96, 4, sound.number(kOrphan)}});
   breaker.expect("unlinked-chain", "out of range", last, {{96, 4, UINT32_MAX - 57}});
   breaker.expect("unlinked-chain", "another bucket", last, {{96, 4, sound.number(kFile)}});
-  breaker.expect("unlinked-chain", "no inode", last, {{96, 4, sound.number(kLastOrphan + 64)}});
+  breaker.expect("unlinked-chain", "no inode", last,
+                 {{96, 4, sound.number(SampleVolume::kLastOrphan + 64)}});
   breaker.expect("unlinked-chain", "free inode", last, {{2, 2, 0}});
   breaker.expect("unlinked-chain", "has links", buckets, {{0, 4, sound.number(kRoot)}});
   breaker.expect("unlinked-lost", "no chain", sound.inode(kOrphan), {{96, 4, kNoInode}});

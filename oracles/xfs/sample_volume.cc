@@ -117,31 +117,27 @@ void SampleVolume::put_agi(unsigned group, uint64_t length, uint64_t levels) {
   put_identity({agi(group), kSectorBytes, 312}, 296);
 }
 
-void SampleVolume::put_index_block(uint64_t index, unsigned level, unsigned count, int64_t left,
-                                   int64_t right) {
+void SampleVolume::put_tree_header(Tree tree, uint64_t index, unsigned level, unsigned count,
+                                   int64_t left, int64_t right) {
   const uint64_t at = block(index);
-  put_text(at, is_v5() ? "IAB3" : "IABT");
+  const bool is_index = tree == Tree::kIndex;
+  const size_t width = is_index ? 4 : 8;
+  put_text(at, is_index ? "IABT" : "BMAP");
   put(at, {{4, 2, level}, {6, 2, count}});
-  put(at, {{8, 4, static_cast<uint64_t>(left)}, {12, 4, static_cast<uint64_t>(right)}});
-  if (is_v5()) put(at, {{16, 8, at / kSectorBytes}, {48, 4, index / kGroupBlocks}});
-  put_identity({at, options_.block_bytes, 52}, 32);
-}
-
-void SampleVolume::put_map_block(uint64_t index, unsigned level, unsigned count, int64_t left,
-                                 int64_t right) {
-  const uint64_t at = block(index);
-  put_text(at, is_v5() ? "BMA3" : "BMAP");
-  put(at, {{4, 2, level}, {6, 2, count}});
-  put(at, {{8, 8, static_cast<uint64_t>(left)}, {16, 8, static_cast<uint64_t>(right)}});
-  if (is_v5()) put(at, {{24, 8, at / kSectorBytes}, {56, 8, number(kTreeFile)}});
-  put_identity({at, options_.block_bytes, 64}, 40);
+  put(at + 8,
+      {{0, width, static_cast<uint64_t>(left)}, {width, width, static_cast<uint64_t>(right)}});
+  if (!is_v5()) return;
+  const uint64_t owner = is_index ? index / kGroupBlocks : number(kTreeFile);
+  put_text(at + 3, "3");
+  put(at + 2 * width, {{8, 8, at / kSectorBytes}, {40, width, owner}});
+  put_identity({at, options_.block_bytes, 40 + 3 * width}, 24 + 2 * width);
 }
 
 void SampleVolume::put_index() {
-  put_index_block(kGroupBlocks + kIndexRoot, 0, 0, -1, -1);
-  put_index_block(kIndexRoot, 1, 2, -1, -1);
-  put_index_block(kIndexLeaf, 0, 1, -1, kIndexLeaf + 1);
-  put_index_block(kIndexLeaf + 1, 0, 1, kIndexLeaf, -1);
+  put_tree_header(Tree::kIndex, kGroupBlocks + kIndexRoot, 0, 0, -1, -1);
+  put_tree_header(Tree::kIndex, kIndexRoot, 1, 2, -1, -1);
+  put_tree_header(Tree::kIndex, kIndexLeaf, 0, 1, -1, kIndexLeaf + 1);
+  put_tree_header(Tree::kIndex, kIndexLeaf + 1, 0, 1, kIndexLeaf, -1);
   const uint64_t keys = index_body(kIndexRoot);
   const uint64_t pointers = keys + (block(kIndexRoot + 1) - keys) / 8 * 4;
 
@@ -211,7 +207,7 @@ void SampleVolume::put_files() {
   put_extent(fork(kAttributed) + 120, 0, 510, 1);
 
   if (!options_.has_crashed) return;
-  for (const Slot slot : {kOrphan, kLastOrphan}) put_core(slot, 0100600, 2, 0, 0);
+  for (const unsigned slot : {unsigned{kOrphan}, kLastOrphan}) put_core(slot, 0100600, 2, 0, 0);
   put(agi(0), {{40 + 4 * kOrphan, 4, number(kOrphan)}});
   put(inode(kOrphan), {{96, 4, number(kLastOrphan)}});
 }
@@ -221,9 +217,9 @@ void SampleVolume::put_tree_file() {
   put_counts(kTreeFile, 2 * kLeafExtents + 3, 2 * kLeafExtents, 0);
   const uint64_t root_room = (inode(kTreeFile + 1) - fork(kTreeFile) - 4) / 16;
   put(fork(kTreeFile), {{0, 2, 2}, {2, 2, 1}, {4 + 8 * root_room, 8, kMapNode}});
-  put_map_block(kMapNode, 1, 2, -1, -1);
-  put_map_block(kMapLeaf, 0, kLeafExtents, -1, kMapLeaf + 1);
-  put_map_block(kMapLeaf + 1, 0, kLeafExtents, kMapLeaf, -1);
+  put_tree_header(Tree::kMap, kMapNode, 1, 2, -1, -1);
+  put_tree_header(Tree::kMap, kMapLeaf, 0, kLeafExtents, -1, kMapLeaf + 1);
+  put_tree_header(Tree::kMap, kMapLeaf + 1, 0, kLeafExtents, kMapLeaf, -1);
   const uint64_t node_room = (block(kMapNode + 1) - map_body(kMapNode)) / 16;
   for (const uint64_t leaf : {0, 1}) {
     put(map_body(kMapNode),

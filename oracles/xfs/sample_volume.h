@@ -33,14 +33,14 @@ class SampleVolume final : public BlockDevice {
     kAttributed,  // with attributes in an extent
     kOrphan,
     kFree,
-    kLastOrphan = 64 + kOrphan,
   };
+  static constexpr unsigned kLastOrphan = 64 + unsigned{kOrphan};
 
   enum Blocks : uint64_t {
     kIndexRoot = 8,
-    kIndexLeaf,  // and the next
+    kIndexLeaf = 9,  // and the next
     kMapNode = 400,
-    kMapLeaf,  // and the next
+    kMapLeaf = 401,  // and the next
     kLog = kGroupBlocks + 100,
   };
   static constexpr uint64_t kLogBlocks = 8;
@@ -89,12 +89,14 @@ class SampleVolume final : public BlockDevice {
     size_t checksum_at;
   };
 
+  enum class Tree { kIndex, kMap };
+
   bool is_v5() const { return options_.inode_version == 3; }
   void put_identity(Sealed structure, size_t uuid_at);
   void put_superblock();
   void put_agi(unsigned group, uint64_t length, uint64_t levels);
-  void put_index_block(uint64_t index, unsigned level, unsigned count, int64_t left, int64_t right);
-  void put_map_block(uint64_t index, unsigned level, unsigned count, int64_t left, int64_t right);
+  void put_tree_header(Tree tree, uint64_t index, unsigned level, unsigned count, int64_t left,
+                       int64_t right);
   void put_index();
   void put_free_inode(unsigned slot);
   void put_core(unsigned slot, uint64_t mode, uint64_t format, uint64_t size, uint64_t links = 1);
