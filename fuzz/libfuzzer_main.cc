@@ -43,8 +43,9 @@ int LLVMFuzzerInitialize(int* /*count*/, char*** /*words*/) {
     std::exit(2);
   }
   chosen_target = *found;
-  knows_format = (chosen_target->input == Target::Input::kImage || chosen_target->mutate) &&
-                 !std::getenv("NILSIM_FUZZ_BYTES_ONLY");
+  knows_format =
+      (chosen_target->input == Target::Input::kImage || chosen_target->mutate != nullptr) &&
+      !std::getenv("NILSIM_FUZZ_BYTES_ONLY");
   return 0;
 }
 
