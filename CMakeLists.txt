@@ -44,6 +44,7 @@ endif()
 if(NILSIM_BENCHMARKS)
   add_subdirectory(bench)
 endif()
+add_subdirectory(docs/tests)
 include(cmake/install.cmake)
 
 if(NILSIM_COVERAGE)

@@ -16,6 +16,7 @@ Inputs case_seeds();
 Inputs jlang_seeds();
 Inputs cleanerd_conf_seeds();
 Inputs iolog_seeds();
+Inputs report_seeds();
 Inputs operation_seeds();
 
 // Logs, and the packed image on which all were recorded.

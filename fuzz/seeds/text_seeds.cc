@@ -1,5 +1,7 @@
 #include "fuzz/seeds/seeds.h"
 #include "fuzz/targets/operations.h"
+#include "reports/json.h"
+#include "scenarios/campaign.h"
 #include "scenarios/run.h"
 #include "workloads/workload_text.h"
 
@@ -37,6 +39,7 @@ Inputs case_seeds() {
       "crash 3 ff\nlose 1\ntear 2 512 10g1\nrot 1 9\nvanish 0\nmisdirect 1 40\n",
       "nilsim-trace-case 1\nbase a.img\nlog a.log\nrecording 1f\ncheck-command true\n"
       "check-timeout-ms 9\nhost-dir .\nfirst-mark m\ncrash 4\nlose 2\ntear 3 4096 01\n",
+      "nilsim-case 1\ncreate /a\nwrite /a 0 9 =a\\000\nclean 1\nrank 1f 2,1\nreject 1 ff no\\012\n",
       "# known\nmount/gap\ndurability/*/fsync\nresult\n"};
   for (uint64_t seed = 1; seed <= 16; ++seed)
     seeds.push_back(to_text(case_of(drawn_steps(seed, 8))));
@@ -47,6 +50,18 @@ Inputs case_seeds() {
   found.crash = must(scenario::run(found)).crash;
   seeds.push_back(to_text(found));
   return seeds;
+}
+
+Inputs report_seeds() {
+  scenario::CampaignResult result = must(scenario::plan_campaign({.seeds = 4, .shard = {{1, 2}}}));
+  result.portion->is_finished = true;
+  const std::string empty = report::json(result);
+  result.findings.push_back({.violation = {model::Invariant::kMount, "summary", {"one"}, {"other"}},
+                             .operations = {"sync"},
+                             .case_path = "seed-1.case",
+                             .kind = "mount/gap",
+                             .confirmation = scenario::Confirmation{}});
+  return {empty, report::json(result)};
 }
 
 Inputs jlang_seeds() {

@@ -39,6 +39,7 @@ constexpr std::array kTargets{
     on_text("jlang", read_as_jlang, jlang_seeds),
     on_text("cleanerd-conf", read_as_cleanerd_conf, cleanerd_conf_seeds),
     on_text("iolog", read_as_iolog, iolog_seeds),
+    on_text("report", read_as_report, report_seeds),
     Target{"write-log", Target::Input::kBytes, read_as_write_log, write_log_seeds, 1U << 16U},
     Target{"operations", Target::Input::kBytes, run_as_operations, operation_seeds,
            kMostOperationBytes},

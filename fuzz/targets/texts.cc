@@ -4,9 +4,14 @@
 
 #include "fuzz/targets/memory_file.h"
 #include "fuzz/targets/property.h"
+#include "reports/campaign_html.h"
+#include "reports/campaign_tables.h"
+#include "reports/json.h"
+#include "reports/text.h"
 #include "scenarios/known_findings.h"
 #include "scenarios/lab/cleanerd_conf.h"
 #include "scenarios/lab/file_events.h"
+#include "scenarios/merge.h"
 #include "scenarios/run.h"
 #include "scenarios/traces/trace_case.h"
 #include "workloads/iolog.h"
@@ -131,8 +136,22 @@ void read_as_case(std::string_view input) {
   const MountOptions& options = recorded.setup.mount;
   const bool has_breach = recorded.crash && !recorded.crash->plan.breaches.empty();
   if (result && result->violation && options.bug == Bug::kNone &&
-      options.protocol == kSafeProtocol && !has_breach)
+      options.protocol == kSafeProtocol && !has_breach && !recorded.rejection)
     broken("the sound engine passes any case", result->violation->summary);
+}
+
+void read_as_report(std::string_view input) {
+  const Result<scenario::CampaignResult> read = report::campaign_from_json(input);
+  if (!read) return;
+  const std::string text = report::json(*read);
+  const Result<scenario::CampaignResult> again = report::campaign_from_json(text);
+  if (!again || report::json(*again) != text) broken("a report reads back", text);
+
+  scenario::CampaignResult rest = *read;
+  rest.portion->first_run = rest.portion->next_run = std::exchange(rest.portion->end_run, rest.portion->all_runs);
+  const scenario::CampaignResult shown = scenario::merge({{"one", *read}, {"other", rest}}).value_or(*read);
+  const std::string all = report::text(shown) + report::junit(shown, {}) + report::campaign_html(shown, {});
+  require(all.find_first_of("\x1B\r") == std::string::npos, "a report holds no control character");
 }
 
 }  // namespace nilsim::fuzz

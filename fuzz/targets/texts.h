@@ -15,4 +15,7 @@ void read_as_jlang(std::string_view input);
 void read_as_cleanerd_conf(std::string_view input);
 void read_as_iolog(std::string_view input);
 
+// A shard's JSON, which is also merged and shown.
+void read_as_report(std::string_view input);
+
 }  // namespace nilsim::fuzz

@@ -1,0 +1,5 @@
+if(TARGET nilsim_python AND TARGET linux_guest_test)
+  nilsim_pytest(docs_links links_test.py)
+  nilsim_pytest(docs_samples samples_test.py)
+  nilsim_pytest(docs_install install_test.py)
+endif()
