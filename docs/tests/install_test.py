@@ -107,8 +107,8 @@ def test_the_wheel_runs_a_campaign(digest, tmp_path):
         env=BARE)
     programs = tmp_path / "env/bin"
     assert json.loads(run(programs / "nilsim", *CAMPAIGN, env=BARE))["digest"] == digest
-    assert run(programs / "python", "-c", IN_PYTHON, env=BARE).startswith(f"{digest} {tmp_path}/env")
     package, = tmp_path.glob("env/lib/*/site-packages/nilsim")
+    assert run(programs / "python", "-c", IN_PYTHON, env=BARE).startswith(f"{digest} {package}")
     assert (package / "py.typed").exists() and (package / "_core.pyi").exists()
     uses_its_own_guest(package / "libexec/nilsim/nilsim-guest-agent", programs / "nilsim", "trace",
                        "record", "--", "true", cwd=tmp_path, env=BARE)

@@ -6,6 +6,8 @@ import pytest
 
 from conftest import BUILD, PAGES, ROOT, name_of, prose_of, run
 
+SOURCES = "bench ci cli engine fuzz oracles reports scenarios simdisk workloads".split()
+
 
 def links_of(page):
     for link in re.findall(r"\]\(([^)\s]+)\)", prose_of(page)):
@@ -35,8 +37,8 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_code_names_pages_that_exist():
-    files = [path for folder in ROOT.iterdir() if folder.name not in ("build", ".git", "docs")
-             for path in folder.rglob("*") if path.suffix in (".h", ".cc", ".py", "") and path.is_file()]
+    files = [path for folder in ROOT.iterdir() if folder.name in SOURCES
+             for path in folder.rglob("*") if path.is_file() and path.suffix != ".pyc"]
     named = {name for path in files
              for name in re.findall(r"docs/[\w/-]+\.md", path.read_text(errors="replace"))}
     assert named and [name for name in named if not (ROOT / name).exists()] == []

@@ -57,7 +57,7 @@ def why_no_guest(tmp_path_factory):
 
 
 def pages_with(is_nightly):
-    return [page for page in PAGES if any(each.is_nightly == is_nightly for each in blocks_of(page))]
+    return [page for page in PAGES if is_nightly in [each.is_nightly for each in blocks_of(page)]]
 
 
 @pytest.mark.parametrize("page", pages_with(is_nightly=False), ids=name_of)
