@@ -20,7 +20,7 @@ nilsim_library(scenarios
           slow_listing.cc start_image.cc story_of_run.cc story_parts.cc tree_reader.cc
           linux/bundle.cc linux/bundle_of_run.cc linux/bundle_report.cc
           linux/confirmation.cc linux/driver.cc linux/driver_runner.cc linux/on_driver.cc
-          linux/recorded_steps.cc other_fs/crash_sample.cc other_fs/file_systems.cc
+          linux/guest_runner.cc linux/recorded_steps.cc other_fs/crash_sample.cc other_fs/file_systems.cc
           other_fs/flush_faults.cc other_fs/kernel_judge.cc other_fs/other_fs_cases.cc other_fs/other_fs_runner.cc
           other_fs/tools.cc
   USES nilsim::checker nilsim::engine nilsim::images nilsim::linux_oracle nilsim::model

@@ -2,6 +2,8 @@
 // may have stood for several. So each entry gets the links that it could be, and they are matched.
 #include "oracles/model/weak_contract.h"
 
+#include <sys/stat.h>
+
 #include <algorithm>
 #include <set>
 
@@ -51,6 +53,12 @@ Violation half_renamed(const std::string& path, std::string_view expected, std::
           {{path}}};
 }
 
+// A driver may treat them so differently that its faults with them deserve a kind of their own.
+Violation with_symlink_noted(Violation violation, const Attributes& subject) {
+  if (S_ISLNK(subject.mode)) violation.detail = "symlink";
+  return violation;
+}
+
 }  // namespace
 
 WeakContract::WeakContract(const Promises& promises, Step running, const Listing& found)
@@ -84,6 +92,10 @@ Violation WeakContract::broken(const std::optional<Promise>& promise, std::strin
   return violation;
 }
 
+const Attributes& WeakContract::attributes_of(size_t link) const {
+  return promises_.versions(promises_.links()[link].node, 0, running_).front()->attributes;
+}
+
 bool WeakContract::is_open(const Stay& stay) const {
   return stay.from <= running_ && stay.until > floors_.places[stay.link].step;
 }
@@ -91,6 +103,12 @@ bool WeakContract::is_open(const Stay& stay) const {
 bool WeakContract::must_exist(size_t link) const {
   return floors_.existence[link] &&
          promises_.stays()[promises_.links()[link].stays.back()].until > running_;
+}
+
+// For a link that is sure to exist.
+Promise WeakContract::last_promise_of(size_t link) const {
+  const Promise& first = floors_.existence[link].value();
+  return std::ranges::max(first, floors_.places[link].promise.value_or(first), {}, &Promise::step);
 }
 
 // Whether the place held a durable link, and has since only been taken over by renames.
@@ -112,10 +130,12 @@ Violation WeakContract::missing(size_t link) const {
     if (is_open(promises_.stays()[each])) open.push_back(&promises_.stays()[each]);
   }
   const std::string path = promises_.path_of(*open.front());
-  if (open.size() == 1)
-    return broken(floors_.existence[link], "names", {path}, "present", "absent");
-  return half_renamed(path, "or " + workload::escape(promises_.path_of(*open.back())),
-                      "absent, and under no later name");
+  return with_symlink_noted(
+      open.size() == 1
+          ? broken(last_promise_of(link), "names", {path}, "present", "absent")
+          : half_renamed(path, "or " + workload::escape(promises_.path_of(*open.back())),
+                         "absent, and under no later name"),
+      attributes_of(link));
 }
 
 tl::expected<std::vector<size_t>, Violation> WeakContract::links_for(size_t entry,
@@ -136,9 +156,10 @@ tl::expected<std::vector<size_t>, Violation> WeakContract::links_for(size_t entr
     }
   }
   if (!links.empty()) return links;
-  return tl::unexpected(latest_misfit
-                            ? *latest_misfit
-                            : broken(removal, "names", {path}, "absent", describe(found_[entry])));
+  return tl::unexpected(with_symlink_noted(
+      latest_misfit ? *latest_misfit
+                    : broken(removal, "names", {path}, "absent", describe(found_[entry])),
+      found_[entry].attributes));
 }
 
 WeakContract::Verdict WeakContract::misfit_of_names(size_t entry, NodeId id) {
@@ -153,9 +174,11 @@ WeakContract::Verdict WeakContract::misfit_of_names(size_t entry, NodeId id) {
             .stays()[*std::ranges::find_if(
                 stays, [&](size_t stay) { return promises_.stays()[stay].until > running_; })]
             .link;
-    if (floors_.existence[holder])
-      return broken(floors_.existence[holder], "names", {path}, "present", "absent");
-    return half_renamed(path, "as the old file or the new", "absent");
+    return with_symlink_noted(
+        floors_.existence[holder]
+            ? broken(last_promise_of(holder), "names", {path}, "present", "absent")
+            : half_renamed(path, "as the old file or the new", "absent"),
+        attributes_of(holder));
   }
   for (const auto& [name, child] : children_[entry]) {
     if (const auto links = links_for(child, id); !links) return links.error();
@@ -199,8 +222,9 @@ WeakContract::Verdict WeakContract::judge() {
     }
     if (of_entries.add(entry)) continue;
     const Entry& twin = found_[of_entries.partner_of(links_of_entry_[entry].front())];
-    return half_renamed(found_[entry].path, "or " + workload::escape(twin.path),
-                        "and " + workload::escape(twin.path));
+    return with_symlink_noted(half_renamed(found_[entry].path, "or " + workload::escape(twin.path),
+                                           "and " + workload::escape(twin.path)),
+                              twin.attributes);
   }
   // If each side can be matched, then one matching serves both (Mendelsohn and Dulmage).
   Matching of_links(entries_of_link);

@@ -31,8 +31,10 @@ class WeakContract {
   using Graph = std::vector<std::vector<size_t>>;
 
   Verdict judge();
+  const Attributes& attributes_of(size_t link) const;  // as its file was made
   bool is_open(const Stay& stay) const;
   bool must_exist(size_t link) const;
+  Promise last_promise_of(size_t link) const;
   bool is_sure_to_be_taken(const std::vector<size_t>& stays) const;
 
   // Whether the entry, with all below it, could be this node.

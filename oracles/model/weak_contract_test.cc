@@ -146,8 +146,8 @@ BOOST_AUTO_TEST_CASE(WhatIsUntouchedIsUnchanged) {
   BOOST_TEST(session.verdict(same + "write /a 7K 1 2;utimes /a 5") == "durability/sync-of-data");
   BOOST_TEST(session.verdict(same + "utimes /a 6") == "durability/sync-of-inode");
   BOOST_TEST(session.verdict(same + "chown /a 1 0") == "durability/sync-of-inode");
-  BOOST_TEST(session.verdict(same + "unlink /s;symlink y /s") == "durability/sync-of-inode");
-  BOOST_TEST(session.verdict(same + "unlink /s") == "durability/sync-of-names");
+  BOOST_TEST(session.verdict(same + "unlink /s;symlink y /s") == "durability/symlink");
+  BOOST_TEST(session.verdict(same + "unlink /s") == "durability/symlink");
 }
 
 BOOST_AUTO_TEST_CASE(TheSurvivorHasTheBytesAndLinksThatWereFound) {

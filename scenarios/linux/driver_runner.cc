@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
-
 #include "scenarios/checks.h"
 #include "scenarios/linux/quirks.h"
 #include "workloads/workload_text.h"
@@ -45,8 +43,6 @@ Result<std::unique_ptr<DriverRunner>> DriverRunner::prepare(const Setup& setup,
                                                             const workload::Workload& operations,
                                                             Driver& driver) {
   std::unique_ptr<DriverRunner> runner(new DriverRunner(for_driver(setup), operations, driver));
-  runner->has_repeatable_contents_ = false;
-  runner->totals_.runs_on_linux = 1;
   TRY(runner->make_disk());
   return runner;
 }
@@ -66,13 +62,7 @@ guest::Job DriverRunner::next_job() const {
   return job;
 }
 
-Result<> DriverRunner::run_job() {
-  answered_ = 0;
-  result_ = TRY(driver_.run(next_job(), base()));
-  if (result_.ran_out_of_room) totals_.runs_that_filled = 1;
-  if (!warning_) warning_ = kernel_warning(result_);
-  return steps_.read(driver_.session().log(), base(), result_);
-}
+Result<> DriverRunner::run_job() { return follow(TRY(driver_.run(next_job(), base()))); }
 
 // As with the engine, the disk has no cache for as long as barriers are off.
 void DriverRunner::send_next_step() {
@@ -92,8 +82,7 @@ Runner::Verdict DriverRunner::note_checkpoint_on_disk() {
 Runner::Verdict DriverRunner::boot(std::vector<uint64_t> discarded) {
   trouble_ = run_job();
   if (!trouble_) return std::nullopt;
-  if (!result_.failure.empty() && steps_.left() == 1 && result_.answers.empty())
-    return driver_stopped(result_, "the mount");
+  if (Verdict verdict = failure_of_mount()) return verdict;
   has_barriers_ = setup_.mount.barrier;
   send_next_step();
   if (Verdict verdict = note_checkpoint_on_disk()) return verdict;
@@ -120,14 +109,9 @@ Runner::Verdict DriverRunner::perform(const Operation& operation) {
     pass_over();
     return std::nullopt;
   }
-  if (answered_ == result_.answers.size()) {
-    pass_over();
-    return driver_stopped(
-        result_, fmt::format("operation {} ({})", model_.step(), workload::to_text(operation)));
-  }
-  const guest::Answer& answer = result_.answers[answered_++];
-  times_.add(answer.began, answer.ended);
-  clock_ = simdisk::SimClock({answer.ended.seconds, answer.ended.nanoseconds});
+  const auto next = next_answer(operation);
+  if (!next) return next.error();
+  const guest::Answer& answer = **next;
   context_ = {answer.began, answer.latest_checkpoint, answer.labelled_checkpoint, 0,
               answer.has_cleaned};
 
@@ -189,7 +173,5 @@ Runner::Verdict DriverRunner::shut_down() {
   if (Verdict verdict = note_checkpoint_on_disk()) return verdict;
   return judge_outcome({Kind::kRemount}, model::Outcome{});
 }
-
-Runner::Verdict DriverRunner::check_afterwards() const { return warning_; }
 
 }  // namespace nilsim::scenario

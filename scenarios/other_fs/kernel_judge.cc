@@ -124,6 +124,11 @@ Result<KernelJudge::Verdict> KernelJudge::judge(const CrashPlan& plan) {
   const model::Step running = boot_.step_of(plan.moment);
   Verdict verdict = model::WeakContract(boot_.promises(), running, recovery.tree).violation();
   if (!verdict) return recovery.damage;
+  if (running > 0 && running == boot_.first_step()) {
+    verdict->invariant = model::Invariant::kIdempotence;
+    verdict->summary = "a crash during recovery changes what is recovered";
+    verdict->detail.clear();
+  }
   for (const FlushFault& fault : suspected_flush_faults(boot_, plan)) {
     const KernelRecovery& mended = *TRY(recover(fault.mended));
     if (mended.failure || model::WeakContract(boot_.promises(), running, mended.tree).violation())

@@ -1,13 +1,8 @@
 #include "scenarios/other_fs/other_fs_runner.h"
 
-#include <sys/stat.h>
-
-#include <fmt/core.h>
-
 #include "scenarios/other_fs/crash_sample.h"
 #include "scenarios/other_fs/kernel_judge.h"
 #include "scenarios/other_fs/tools.h"
-#include "workloads/workload_text.h"
 
 namespace nilsim::scenario {
 
@@ -18,8 +13,6 @@ Result<std::unique_ptr<OtherFsRunner>> OtherFsRunner::prepare(const Setup& setup
                                                               const workload::Workload& operations,
                                                               Driver& driver) {
   std::unique_ptr<OtherFsRunner> runner(new OtherFsRunner(setup, operations, driver));
-  runner->has_repeatable_contents_ = false;
-  runner->totals_.runs_on_linux = 1;
   TRY(find_tools(setup.fs));
   runner->start_from(TRY(make_other_volume(setup.fs, setup.size_bytes)));
   return runner;
@@ -38,11 +31,8 @@ guest::Job OtherFsRunner::next_job() const {
 }
 
 Result<> OtherFsRunner::run_job() {
-  answered_ = 0;
   const guest::Job job = next_job();
-  result_ = TRY(run_on_other_fs(driver_, setup_.fs, job, base()));
-  if (result_.ran_out_of_room) totals_.runs_that_filled = 1;
-  if (!warning_) warning_ = kernel_warning(result_);
+  TRY(follow(TRY(run_on_other_fs(driver_, setup_.fs, job, base()))));
 
   // The guest steps its clock before each operation, so the mount ended before this.
   model::Time mounted{*job.start, 999'999'999};
@@ -53,14 +43,13 @@ Result<> OtherFsRunner::run_job() {
   }
   times_.add({*job.start}, mounted, kRecoveryTime);
   clock_ = simdisk::SimClock({mounted.seconds, mounted.nanoseconds});
-  return steps_.read(driver_.session().log(), base(), result_);
+  return {};
 }
 
 Runner::Verdict OtherFsRunner::boot(std::vector<uint64_t> /*discarded*/) {
   trouble_ = run_job();
   if (!trouble_) return std::nullopt;
-  if (!result_.failure.empty() && steps_.left() == 1 && result_.answers.empty())
-    return driver_stopped(result_, "the mount");
+  if (Verdict verdict = failure_of_mount()) return verdict;
   steps_.send_next(disk());
   history_.emplace(model_);
   promises_.emplace(model_);
@@ -90,14 +79,9 @@ Runner::Verdict OtherFsRunner::perform(const Operation& operation) {
     pass_over();
     return std::nullopt;
   }
-  if (answered_ == result_.answers.size()) {
-    pass_over();
-    return driver_stopped(
-        result_, fmt::format("operation {} ({})", model_.step(), workload::to_text(operation)));
-  }
-  const guest::Answer& answer = result_.answers[answered_++];
-  times_.add(answer.began, answer.ended);
-  clock_ = simdisk::SimClock({answer.ended.seconds, answer.ended.nanoseconds});
+  const auto next = next_answer(operation);
+  if (!next) return next.error();
+  const guest::Answer& answer = **next;
   context_ = {answer.began};
   steps_.send_next(disk());
   if (Verdict verdict = judge_outcome(operation, outcome_of(operation, answer))) return verdict;
