@@ -59,6 +59,13 @@ Violation with_symlink_noted(Violation violation, const Attributes& subject) {
   return violation;
 }
 
+Violation under_both_names(const Entry& entry, const Entry& twin) {
+  const std::string other = workload::escape(twin.path);
+  Violation violation = half_renamed(entry.path, "or " + other, "and " + other);
+  violation.detail = "both-names";
+  return with_symlink_noted(std::move(violation), entry.attributes);
+}
+
 }  // namespace
 
 WeakContract::WeakContract(const Promises& promises, Step running, const Listing& found)
@@ -138,6 +145,20 @@ Violation WeakContract::missing(size_t link) const {
       attributes_of(link));
 }
 
+// The same inode, under a name that a rename from the entry's place gave it.
+const Entry* WeakContract::renamed_twin(size_t entry, const std::vector<size_t>& stays) const {
+  for (const Entry& other : found_) {
+    if (&other == &found_[entry] || other.inode == 0 || other.inode != found_[entry].inode)
+      continue;
+    for (const size_t left : stays) {
+      for (const size_t later : promises_.links()[promises_.stays()[left].link].stays) {
+        if (later > left && promises_.stays()[later].name == last_name(other.path)) return &other;
+      }
+    }
+  }
+  return nullptr;
+}
+
 tl::expected<std::vector<size_t>, Violation> WeakContract::links_for(size_t entry,
                                                                      NodeId directory) {
   const std::string& path = found_[entry].path;
@@ -156,6 +177,10 @@ tl::expected<std::vector<size_t>, Violation> WeakContract::links_for(size_t entr
     }
   }
   if (!links.empty()) return links;
+  if (place != promises_.places().end()) {
+    if (const Entry* twin = renamed_twin(entry, place->second))
+      return tl::unexpected(under_both_names(found_[entry], *twin));
+  }
   return tl::unexpected(with_symlink_noted(
       latest_misfit ? *latest_misfit
                     : broken(removal, "names", {path}, "absent", describe(found_[entry])),
@@ -222,9 +247,7 @@ WeakContract::Verdict WeakContract::judge() {
     }
     if (of_entries.add(entry)) continue;
     const Entry& twin = found_[of_entries.partner_of(links_of_entry_[entry].front())];
-    return with_symlink_noted(half_renamed(found_[entry].path, "or " + workload::escape(twin.path),
-                                           "and " + workload::escape(twin.path)),
-                              twin.attributes);
+    return under_both_names(found_[entry], twin);
   }
   // If each side can be matched, then one matching serves both (Mendelsohn and Dulmage).
   Matching of_links(entries_of_link);

@@ -21,7 +21,12 @@ struct Session {
     }
   }
 
-  Listing tree() const { return model.state()->files().list(Detail::kChunks); }
+  Listing tree() const {
+    std::vector<NodeId> ids;
+    Listing listing = model.state()->files().list(Detail::kChunks, &ids);
+    for (size_t i = 0; i < ids.size(); ++i) listing[i].inode = ids[i] + 1;
+    return listing;
+  }
 
   // For a crash that leaves the tree which `other` makes; by default, after all operations.
   std::string verdict(const std::string& other, Step running = kNever - 1) const {
@@ -118,7 +123,11 @@ BOOST_AUTO_TEST_CASE(ARenamedFileHasExactlyOneOfItsNames) {
   BOOST_TEST(session.verdict("mkdir /d;create /a") == "allowed");
   BOOST_TEST(session.verdict("mkdir /d;create /d/b") == "allowed");
   BOOST_TEST(session.verdict("mkdir /d") == "atomicity/rename");
-  BOOST_TEST(session.verdict("mkdir /d;create /a;link /a /d/b") == "atomicity/rename");
+  BOOST_TEST(session.verdict("mkdir /d;create /a;link /a /d/b") == "atomicity/both-names");
+
+  const Session synced("mkdir /d;create /a;sync;rename /a /d/b;fsync /d");
+  BOOST_TEST(synced.verdict("mkdir /d;create /a") == "durability/fsync-of-names");
+  BOOST_TEST(synced.verdict("mkdir /d;create /a;link /a /d/b") == "atomicity/both-names");
 }
 
 BOOST_AUTO_TEST_CASE(AReplacedNameHoldsTheOldFileOrTheNew) {
@@ -127,7 +136,7 @@ BOOST_AUTO_TEST_CASE(AReplacedNameHoldsTheOldFileOrTheNew) {
   BOOST_TEST(session.verdict("create /a;write /a 0 5 2") == "allowed");
   BOOST_TEST(session.verdict("create /a") == "allowed");
   BOOST_TEST(session.verdict("create /t;write /t 0 5 2") == "atomicity/rename");
-  BOOST_TEST(session.verdict("create /t;write /t 0 5 2;link /t /a") == "atomicity/rename");
+  BOOST_TEST(session.verdict("create /t;write /t 0 5 2;link /t /a") == "atomicity/both-names");
 }
 
 BOOST_AUTO_TEST_CASE(ANewFileUnderTheOldNameDoesNotStandForTheRenamedOne) {
@@ -152,8 +161,8 @@ BOOST_AUTO_TEST_CASE(WhatIsUntouchedIsUnchanged) {
 
 BOOST_AUTO_TEST_CASE(TheSurvivorHasTheBytesAndLinksThatWereFound) {
   const Session session("mkdir /d;create /a;link /a /d/b;write /a 0 8K 1;write /a 0 8K 2");
-  Listing found = Session("mkdir /d;create /a;link /a /d/b;write /a 0 4K 2;write /a 4K 9 1").tree();
-  for (Entry& each : found) each.inode = each.chunks ? 7 : 0;
+  const Listing found =
+      Session("mkdir /d;create /a;link /a /d/b;write /a 0 4K 2;write /a 4K 9 1").tree();
   const WeakContract contract(session.promises, 5, found);
   BOOST_REQUIRE(!contract.violation());
   const Files survivor = contract.survivor();
