@@ -12,6 +12,7 @@ CASES = Path(__file__).parent.parent / "scenarios" / "other_fs" / "cases"
 KERNEL = ["--kernel", name] if (name := os.environ.get("NILSIM_TEST_KERNEL")) else []
 IS_FULL = os.environ.get("NILSIM_LINUX_FULL") == "1"
 ALL = ["xfs", "ext4", "btrfs", "f2fs"]
+SAMPLE = ["btrfs-both-names", "f2fs-first-fsync"]
 NAME = "a-name-to-look-for"
 
 # Stands in for a checker: damages the image that it is given, and then runs the real one.
@@ -114,7 +115,7 @@ def cases(folder, sample):
     return [path for path in sorted((CASES / folder).iterdir()) if IS_FULL or path.stem in sample]
 
 
-@pytest.mark.parametrize("case", cases("found", ["f2fs-first-fsync"]), ids=lambda path: path.stem)
+@pytest.mark.parametrize("case", cases("found", SAMPLE), ids=lambda path: path.stem)
 def test_linux_confirms_each_documented_fault(nilsim, linux, case):
     finding, = report(nilsim("replay", case, "--json", *KERNEL, timeout=900), 1)["violations"]
     assert finding["confirmed"]

@@ -15,7 +15,7 @@ struct OwnCheck;
 // What runs the operations.
 enum class Target { kEngine, kLinux };
 
-// Only Linux runs any but NILFS2 (docs/other-file-systems.md).
+// Only Linux runs any but NILFS2 (docs/reference/other-file-systems.md).
 enum class FileSystem { kNilfs2, kXfs, kExt4, kBtrfs, kF2fs };
 
 // What the user fixes; a seed draws the rest.

@@ -14,10 +14,6 @@ bool has_child(const Node& directory, const std::string& name, NodeId id) {
   return found != directory.children.end() && found->second == id;
 }
 
-void raise_floor(Floor& floor, Step step, const Promise& promise) {
-  if (!floor.promise || step > floor.step) floor = {step, promise};
-}
-
 }  // namespace
 
 Promises::Promises(const Model& model) : syncs_{{{model.step(), "mount"}}} {
@@ -116,15 +112,19 @@ void Promises::keep_node(const Sync& sync, Floors& floors) const {
     const auto earlier = versions(id, floors.data[id].step, promise.step - 1);
     if (earlier.front()->contents != earlier.back()->contents) return;
   }
-  raise_floor(floors.data[id], promise.step, promise);
-  if (!sync.is_data_only) raise_floor(floors.attributes[id], promise.step, promise);
+  floors.data[id] = {promise.step, promise};
+  if (!sync.is_data_only) floors.attributes[id] = {promise.step, promise};
 
   for (const Stay& stay : stays_) {
     if (stay.from > promise.step) break;
     const bool is_own_name = links_[stay.link].node == id && !sync.is_data_only;
     if (stay.directory != id && !is_own_name) continue;
     const bool has_ended = stay.until <= promise.step;
-    raise_floor(floors.places[stay.link], has_ended ? stay.until : stay.from, promise);
+    const Floor raised{has_ended ? stay.until : stay.from, promise, is_own_name};
+    Floor& floor = floors.places[stay.link];
+    if (!floor.promise || raised.step > floor.step ||
+        (raised.step == floor.step && floor.is_by_own_file && !is_own_name))
+      floor = raised;
     if (!has_ended && !floors.existence[stay.link]) floors.existence[stay.link] = promise;
   }
   // Data is of no use without a name, though that may be an older one.

@@ -34,6 +34,7 @@ struct Promise {
 struct Floor {
   Step step = 0;
   std::optional<Promise> promise{};
+  bool is_by_own_file = false;  // for a link: its file was synced, and not its directory
 };
 
 // All that had been promised at one moment.

@@ -82,7 +82,7 @@ Violation WeakContract::broken(const std::optional<Promise>& promise, std::strin
                                const Place& place, std::string_view expected,
                                std::string_view found) {
   const std::string path = workload::escape(place.path);
-  const std::string_view part = what == "names" ? "name" : what;
+  const std::string_view part = what == "names" || what == "links" ? "name" : what;
   Violation violation{Invariant::kAtomicity,
                       fmt::format("no operation made the {} of {} as it is", part, path),
                       {fmt::format("{} {}", path, expected)},
@@ -118,17 +118,19 @@ Promise WeakContract::last_promise_of(size_t link) const {
   return std::ranges::max(first, floors_.places[link].promise.value_or(first), {}, &Promise::step);
 }
 
-// Whether the place held a durable link, and has since only been taken over by renames.
-bool WeakContract::is_sure_to_be_taken(const std::vector<size_t>& stays) const {
+// The place's durable stay, if only renames have taken the place over since: it cannot be empty.
+std::optional<size_t> WeakContract::durable_holder(const std::vector<size_t>& stays) const {
+  std::optional<size_t> holder;
   std::optional<Step> taken_until;
   for (const size_t each : stays) {
     const Stay& stay = promises_.stays()[each];
     const Floor& floor = floors_.places[stay.link];
     const bool is_durable = floors_.existence[stay.link] && floor.promise &&
                             stay.from <= floor.step && floor.step < stay.until;
+    if (is_durable) holder = each;
     if (is_durable || taken_until == stay.from) taken_until = stay.until;
   }
-  return taken_until > running_;
+  return taken_until > running_ ? holder : std::nullopt;
 }
 
 Violation WeakContract::missing(size_t link) const {
@@ -159,32 +161,44 @@ const Entry* WeakContract::renamed_twin(size_t entry, const std::vector<size_t>&
   return nullptr;
 }
 
+// Why the entry is none of the links that its place has had.
+Violation WeakContract::intruder(size_t entry, const std::vector<size_t>& stays) {
+  const Entry& found = found_[entry];
+  if (const Entry* twin = renamed_twin(entry, stays)) return under_both_names(found, *twin);
+  const Floor* removal = nullptr;
+  const Violation* latest_misfit = nullptr;
+  for (const size_t each : stays) {
+    const Stay& stay = promises_.stays()[each];
+    if (stay.from > running_) break;
+    const Verdict& verdict = misfit(entry, promises_.links()[stay.link].node);
+    if (is_open(stay)) {
+      latest_misfit = &verdict.value();
+      continue;
+    }
+    removal = &floors_.places[stay.link];
+    if (!verdict) return came_back(found, *removal);
+  }
+  return latest_misfit ? *latest_misfit : came_back(found, removal ? *removal : Floor());
+}
+
+Violation WeakContract::came_back(const Entry& entry, const Floor& floor) {
+  return broken(floor.promise, floor.is_by_own_file ? "links" : "names", {entry.path}, "absent",
+                describe(entry));
+}
+
 tl::expected<std::vector<size_t>, Violation> WeakContract::links_for(size_t entry,
                                                                      NodeId directory) {
-  const std::string& path = found_[entry].path;
-  const auto place = promises_.places().find({directory, last_name(path)});
+  const auto place = promises_.places().find({directory, last_name(found_[entry].path)});
+  const std::vector<size_t> none;
+  const std::vector<size_t>& stays = place == promises_.places().end() ? none : place->second;
   std::vector<size_t> links;
-  std::optional<Promise> removal;
-  const Violation* latest_misfit = nullptr;
-  for (size_t i = 0; place != promises_.places().end() && i < place->second.size(); ++i) {
-    const Stay& stay = promises_.stays()[place->second[i]];
-    if (!is_open(stay)) {
-      if (stay.from <= running_) removal = floors_.places[stay.link].promise;
-    } else if (const Verdict& verdict = misfit(entry, promises_.links()[stay.link].node)) {
-      latest_misfit = &*verdict;
-    } else {
+  for (const size_t each : stays) {
+    const Stay& stay = promises_.stays()[each];
+    if (is_open(stay) && !misfit(entry, promises_.links()[stay.link].node))
       links.push_back(stay.link);
-    }
   }
   if (!links.empty()) return links;
-  if (place != promises_.places().end()) {
-    if (const Entry* twin = renamed_twin(entry, place->second))
-      return tl::unexpected(under_both_names(found_[entry], *twin));
-  }
-  return tl::unexpected(with_symlink_noted(
-      latest_misfit ? *latest_misfit
-                    : broken(removal, "names", {path}, "absent", describe(found_[entry])),
-      found_[entry].attributes));
+  return tl::unexpected(with_symlink_noted(intruder(entry, stays), found_[entry].attributes));
 }
 
 WeakContract::Verdict WeakContract::misfit_of_names(size_t entry, NodeId id) {
@@ -192,18 +206,15 @@ WeakContract::Verdict WeakContract::misfit_of_names(size_t entry, NodeId id) {
   for (auto each = places.lower_bound({id, ""}); each != places.end() && each->first.first == id;
        ++each) {
     const auto& [place, stays] = *each;
-    if (children_[entry].contains(place.second) || !is_sure_to_be_taken(stays)) continue;
+    const std::optional<size_t> holder = durable_holder(stays);
+    if (!holder || children_[entry].contains(place.second)) continue;
     const std::string path = join_path(found_[entry].path, place.second);
-    const size_t holder =
-        promises_
-            .stays()[*std::ranges::find_if(
-                stays, [&](size_t stay) { return promises_.stays()[stay].until > running_; })]
-            .link;
+    const Stay& stay = promises_.stays()[*holder];
     return with_symlink_noted(
-        floors_.existence[holder]
-            ? broken(last_promise_of(holder), "names", {path}, "present", "absent")
+        stay.until > running_
+            ? broken(last_promise_of(stay.link), "names", {path}, "present", "absent")
             : half_renamed(path, "as the old file or the new", "absent"),
-        attributes_of(holder));
+        attributes_of(stay.link));
   }
   for (const auto& [name, child] : children_[entry]) {
     if (const auto links = links_for(child, id); !links) return links.error();

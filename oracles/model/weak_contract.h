@@ -35,13 +35,15 @@ class WeakContract {
   bool is_open(const Stay& stay) const;
   bool must_exist(size_t link) const;
   Promise last_promise_of(size_t link) const;
-  bool is_sure_to_be_taken(const std::vector<size_t>& stays) const;
+  std::optional<size_t> durable_holder(const std::vector<size_t>& stays) const;
 
   // Whether the entry, with all below it, could be this node.
   const Verdict& misfit(size_t entry, NodeId id);
   Verdict misfit_of_names(size_t entry, NodeId id);
   tl::expected<std::vector<size_t>, Violation> links_for(size_t entry, NodeId directory);
   const Entry* renamed_twin(size_t entry, const std::vector<size_t>& stays) const;
+  Violation intruder(size_t entry, const std::vector<size_t>& stays);
+  static Violation came_back(const Entry& entry, const Floor& floor);
   Violation missing(size_t link) const;
 
   // In weak_contract_files.cc.
@@ -49,7 +51,8 @@ class WeakContract {
   Verdict misfit_of_attributes(const Entry& entry, NodeId id) const;
   Verdict misfit_of_data(const Entry& entry, NodeId id) const;
 
-  // `what` is "names", "inode" or "data". With no promise, the fault is that it was never so.
+  // `what` is "names", "links", "inode" or "data". With no promise, the fault is that it was never
+  // so.
   static Violation broken(const std::optional<Promise>& promise, std::string_view what,
                           const Place& place, std::string_view expected, std::string_view found);
 

@@ -86,6 +86,12 @@ BOOST_AUTO_TEST_CASE(FsyncKeepsOneFileAndItsNames) {
   BOOST_TEST(session.verdict("mkdir /d;create /d/a;link /d/a /l") == "durability/fsync-of-data");
 }
 
+BOOST_AUTO_TEST_CASE(FsyncKeepsTheLossOfOneOfAFilesNames) {
+  const Session session("create /a;link /a /b;sync;unlink /b;fsync /a");
+  BOOST_TEST(session.verdict("create /a") == "allowed");
+  BOOST_TEST(session.verdict("create /a;link /a /b") == "durability/fsync-of-links");
+}
+
 BOOST_AUTO_TEST_CASE(FsyncLeavesTheNamesOfParentsOpen) {
   const Session session("mkdir /d;sync;rename /d /e;create /e/a;fsync /e/a");
   BOOST_TEST(session.verdict("mkdir /d;create /d/a") == "allowed");

@@ -1,4 +1,5 @@
-// The file systems other than NILFS2 that Linux can be asked to run (docs/other-file-systems.md).
+// The file systems other than NILFS2 that Linux can be asked to run
+// (docs/reference/other-file-systems.md).
 #pragma once
 
 #include "oracles/linux/job.h"
