@@ -60,6 +60,7 @@ Below, what stands in brackets is an option's default.
 .SH COMMANDS
 {}.SH EXIT STATUS
 0 if nothing was found, 1 for a finding, and 2 for bad usage or unreadable input.
+After Ctrl-C it is 1 if there is a finding already, and otherwise that of the signal, 130.
 .SH ENVIRONMENT
 .TP
 .B NILSIM_GUEST_DIR

@@ -37,7 +37,7 @@ install(FILES cmake/nilsim-config.cmake ${PROJECT_BINARY_DIR}/nilsim-config-vers
   DESTINATION ${config_folder} COMPONENT library)
 
 install(TARGETS nilsim-guest-agent nilsim-guest-init DESTINATION libexec/nilsim COMPONENT command)
-install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT manual)
+install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT manual)
 install(FILES LICENSE RENAME copyright DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT manual)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT manual USE_SOURCE_PERMISSIONS
   REGEX "/(__pycache__|tests)$" EXCLUDE)

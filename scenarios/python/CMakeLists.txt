@@ -37,7 +37,7 @@ set(NILSIM_PYTHON_DIR lib/python${Python_VERSION_MAJOR}.${Python_VERSION_MINOR}/
 install(TARGETS nilsim_python DESTINATION ${NILSIM_PYTHON_DIR}/nilsim COMPONENT python)
 install(FILES ${sources} DESTINATION ${NILSIM_PYTHON_DIR}/nilsim COMPONENT python)
 install(DIRECTORY ${metadata} DESTINATION ${NILSIM_PYTHON_DIR} COMPONENT python)
-install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples/python COMPONENT manual
+install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/scenarios/python/examples COMPONENT manual
   FILES_MATCHING PATTERN *.py PATTERN __pycache__ EXCLUDE)
 
 # A sanitizer's runtime cannot be loaded into a running Python.

@@ -7,10 +7,8 @@
 
 #include <fmt/core.h>
 
-std::string fmt::vformat(
-    string_view format,
-    format_args arguments) {  // NOLINT(readability-inconsistent-declaration-parameter-name)
+std::string fmt::vformat(string_view fmt, format_args args) {
   std::string text;
-  fmt::vformat_to(std::back_inserter(text), format, arguments);
+  vformat_to(std::back_inserter(text), fmt, args);
   return text;
 }

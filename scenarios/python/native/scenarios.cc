@@ -72,6 +72,7 @@ class Steering : public std::enable_shared_from_this<Steering> {
   }
 
   bool has_failed() const { return scenario_->has_failed(); }
+  uint64_t failed_requests() const { return scenario_->execution().totals().failed_requests; }
   size_t step_count() const { return scenario_->operations().size(); }
   bool is_open(const std::string& handle) const {
     require_idle();
@@ -120,6 +121,7 @@ void bind_scenarios(py::module_& module) {
       .def("save_image", &Steering::save_image)
       .def("steps", &Steering::steps)
       .def("has_failed", &Steering::has_failed)
+      .def("failed_requests", &Steering::failed_requests)
       .def("step_count", &Steering::step_count)
       .def("is_open", &Steering::is_open)
       .def("now_seconds", &Steering::now_seconds);

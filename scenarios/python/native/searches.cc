@@ -48,16 +48,14 @@ void Search::set_cleaner(const std::string& name, py::object start) {
   run_->campaign.choices.cleaner = own_cleaner(supervisor_, name, std::move(start));
 }
 
-void Search::set_generator(const std::string& name, py::object generate) {
+void Search::set_generator(py::object generate) {
   run_->campaign.generator = own_generator(supervisor_, std::move(generate));
-  run_->campaign.own_parts += "generator " + name + ";";
 }
 
-void Search::set_check(const std::string& name, py::object judge) {
+void Search::set_check(py::object judge) {
   scenario::CampaignOptions& campaign = run_->campaign;
   const bool is_ours = campaign.workloads.empty() && !campaign.generator;
   campaign.own_check = own_check(supervisor_, std::move(judge), is_ours);
-  campaign.own_parts += "invariants " + name + ";";
 }
 
 Result<CampaignResult> Search::with_reports(CampaignResult result) const {
@@ -85,12 +83,14 @@ std::string Search::starting_point() {
   return report::json(start);
 }
 
-std::string Search::run_part(uint64_t first, uint64_t end, const std::string& folder) {
+std::string Search::run_part(uint64_t first, uint64_t end, const std::vector<std::string>& kinds,
+                             const std::string& folder) {
   or_raise(run_->settle());
   scenario::CampaignOptions part = run_->campaign;
   part.seconds.reset();
   part.shard.reset();
   part.range = {first, end};
+  std::ignore = kinds;
   part.out = folder;
   part.is_interrupted = [this] { return supervisor_->is_interrupted(); };
   return report::json(supervisor_->run([&]() -> Result<CampaignResult> {
@@ -135,6 +135,7 @@ void bind_searches(py::module_& module) {
       .def("set_cleaner", &Search::set_cleaner)
       .def("set_generator", &Search::set_generator)
       .def("set_check", &Search::set_check)
+      .def("name_hooks", &Search::name_hooks)
       .def("starting_point", &Search::starting_point)
       .def("time_limit", &Search::time_limit)
       .def("run_part", &Search::run_part)

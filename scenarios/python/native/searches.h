@@ -18,13 +18,15 @@ class Search {
 
   // The rest is for "run" alone.
   void set_cleaner(const std::string& name, py::object start);
-  void set_generator(const std::string& name, py::object generate);
-  void set_check(const std::string& name, py::object judge);
+  void set_generator(py::object generate);
+  void set_check(py::object judge);
+  void name_hooks(const std::string& words) { run_->campaign.own_parts = words; }
 
   // For a cluster, where results travel as JSON.
   std::string starting_point();
   std::optional<double> time_limit() const { return run_->campaign.seconds; }
-  std::string run_part(uint64_t first, uint64_t end, const std::string& folder);
+  std::string run_part(uint64_t first, uint64_t end, const std::vector<std::string>& kinds,
+                       const std::string& folder);
   std::string append(const std::string& whole, const std::string& part, const std::string& folder,
                      double seconds);
   py::dict finish(const std::string& whole);

@@ -31,10 +31,14 @@ py::bytes read_file(const View& view, uint64_t inode, uint64_t offset, size_t le
 py::dict snapshots_of(const View& view) {
   const auto [volume, boot] = or_raise(view.source());
   py::dict found;
-  for (const auto& [label, number] : boot->model().ledger().labels()) {
-    const auto listed = or_raise(volume->checkpoints(CheckpointNumber{number}, 1));
-    if (!listed.empty() && raw(listed.front().number) == number && listed.front().is_snapshot)
-      found[decoded(label)] = View{view.source, CheckpointNumber{number}};
+  for (const CheckpointInfo& each : or_raise(volume->checkpoints())) {
+    if (!each.is_snapshot) continue;
+    const size_t earlier = found.size();
+    for (const auto& [label, number] : boot->model().ledger().labels()) {
+      if (number == raw(each.number)) found[decoded(label)] = number;
+    }
+    if (found.size() == earlier)
+      found[py::str(std::to_string(raw(each.number)))] = raw(each.number);
   }
   return found;
 }
@@ -104,6 +108,10 @@ void bind_views(py::module_& module) {
              return names;
            })
       .def("snapshots", snapshots_of)
+      .def("of_snapshot",
+           [](const View& view, uint64_t number) {
+             return View{view.source, CheckpointNumber{number}};
+           })
       .def("status", status_of);
 
   py::class_<Crashed>(module, "Crashed")

@@ -26,7 +26,7 @@ class Crashed {
 
   // Raises ValueError after close().
   scenario::CrashedVolume& get() const;
-  void close() const { held_->reset(); }
+  void close() const { *held_ = nullptr; }
 
  private:
   std::shared_ptr<std::shared_ptr<scenario::CrashedVolume>> held_;

@@ -7,7 +7,7 @@ from ._core import VERSION as __version__
 from .comparisons import compare_cleaners
 from .crashes import CrashState, Loss
 from .errors import InputError, ViolationError
-from .files import File
+from .files import File, TextFile
 from .hooks import Generator, Invariant, Policy, Segment
 from .paths import Path
 from .results import Comparison, ImageReport, Record, Result, Row, Violation
@@ -18,6 +18,6 @@ from .volume import Volume
 __all__ = [
     "Comparison", "CrashState", "File", "Generator", "ImageReport", "InputError", "Invariant",
     "Loss", "Path", "Policy", "Record", "Result", "Row", "Segment", "Snapshot", "Stat", "Status",
-    "Violation", "ViolationError", "Volume", "__version__", "bugs", "check_image", "check_trace",
-    "compare_cleaners", "merge", "replay", "run",
+    "TextFile", "Violation", "ViolationError", "Volume", "__version__", "bugs", "check_image",
+    "check_trace", "compare_cleaners", "merge", "replay", "run",
 ]

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import collections
+import copy
 import dataclasses
 import json
 import os
@@ -11,6 +12,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, Protocol
 
 from . import _core
+from .arguments import listed
 from .parcels import Parcel, pack, unpack
 
 if TYPE_CHECKING:
@@ -45,9 +47,16 @@ def for_workers(options: dict[str, Any]) -> dict[str, Any]:
                for name, value in options.items()}, "jobs": options["jobs"] or 1}
 
 
-def run_part(campaign: Campaign, first: int, end: int) -> tuple[str, Parcel]:
+def run_part(campaign: Campaign, first: int, end: int, kinds: list[str]) -> tuple[str, Parcel]:
     with tempfile.TemporaryDirectory(prefix="nilsim-") as folder:
-        return campaign.open().run_part(first, end, os.fsencode(folder)), pack(folder)
+        return campaign.open().run_part(first, end, kinds, os.fsencode(folder)), pack(folder)
+
+
+def with_names_as_given(report: str, workloads: Any) -> str:
+    for given in map(os.fsdecode, listed(workloads)):
+        report = report.replace(json.dumps(absolute(given), ensure_ascii=False)[:-1],
+                                json.dumps(given, ensure_ascii=False)[:-1])
+    return report
 
 
 def parts_of(first: int, end: int, most: int, threads: int) -> Iterator[tuple[int, int]]:
@@ -71,7 +80,8 @@ def run(client: Client, campaign: Campaign) -> _core.Reports:
     parts = parts_of(so_far["campaign"]["next_run"], so_far["campaign"]["end_run"],
                      MOST_RUNS_IF_EXHAUSTIVE if campaign.options["exhaustive"] else most,
                      max(sum(client.nthreads().values()), 1))
-    remote = dataclasses.replace(campaign, options=for_workers(campaign.options))
+    remote = copy.copy(campaign)
+    remote.options = for_workers(campaign.options)
     pending: collections.deque[Any] = collections.deque()
     try:
         while not so_far["campaign"]["finished"]:
@@ -80,12 +90,14 @@ def run(client: Client, campaign: Campaign) -> _core.Reports:
             is_late = limit is not None and time.monotonic() - began >= limit
             if is_late and so_far["runs"] > 0:
                 wanted = 0
+            kinds = [each["kind"] for each in so_far["violations"]]
             while len(pending) < wanted and (part := next(parts, None)):
-                pending.append(client.submit(run_part, remote, *part, pure=False))
+                pending.append(client.submit(run_part, remote, *part, kinds, pure=False))
             if not pending:
                 break
             report, parcel = pending[0].result()
             pending.popleft()
+            report = with_names_as_given(report, campaign.options["workload"])
             with tempfile.TemporaryDirectory(prefix="nilsim-") as folder:
                 unpack(parcel, folder)
                 whole = search.append(whole, report, os.fsencode(folder), time.monotonic() - began)

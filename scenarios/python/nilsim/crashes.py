@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from . import _core
@@ -22,14 +22,16 @@ class Loss(NamedTuple):
 class CrashState(Mounted):
     """The volume after one power cut, recovered. The oracles have passed it already."""
 
-    def __init__(self, crashed: _core.Crashed, marks: Mapping[str, int]) -> None:
-        super().__init__(crashed.view())
+    def __init__(self, crashed: _core.Crashed, on_look: Callable[[], None] = lambda: None,
+                 marks: Mapping[str, int] | None = None) -> None:
+        super().__init__(crashed.view(), on_look)
         self._crashed = crashed
-        self._marks = marks
+        self._marks = marks or {}
 
     @property
     def step(self) -> int:
         """The operation, from 1, that had begun and not returned. All before it had returned."""
+        self._on_look()
         return self._crashed.step()
 
     @property
@@ -44,10 +46,12 @@ class CrashState(Mounted):
     @property
     def during_recovery(self) -> bool:
         """Whether the volume was still recovering from `Volume.power_cut` or an I/O error."""
+        self._on_look()
         return self._crashed.is_within_recovery()
 
     @property
     def losses(self) -> list[Loss]:
+        self._on_look()
         return [Loss._make(each) for each in self._crashed.losses()]
 
     def save_image(self, path: HostPath) -> None:

@@ -3,8 +3,10 @@ from __future__ import annotations
 
 import os
 import random
+import re
+import sys
 import traceback
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from . import _core
@@ -43,7 +45,7 @@ Generator = Callable[[random.Random], Iterable[str] | str]
 """Returns or yields the lines of a workload, with all its choices from the argument."""
 
 Invariant = Callable[[CrashState], object]
-"""Fails by an `assert`, by an OSError from the volume, or by returning False."""
+"""Fails by an `assert`, by an OSError from the volume, or by returning anything false but None."""
 
 
 def name_of(hook: Any) -> str:
@@ -90,17 +92,30 @@ def reason_of(error: BaseException) -> bytes:
     return "\n".join(lines).encode(errors="backslashreplace")
 
 
+def failures() -> tuple[type[BaseException], ...]:
+    """What a check raises when it fails. Any other exception is a mistake in it."""
+    pytest = sys.modules.get("pytest")
+    return (AssertionError, OSError, *([pytest.fail.Exception] if pytest else []))
+
+
+def require(invariant: Invariant, state: CrashState) -> None:
+    __tracebackhide__ = True
+    verdict = invariant(state)
+    if isinstance(verdict, (Iterator, Awaitable, AsyncIterator)):
+        getattr(verdict, "close", int)()
+        raise TypeError(f"{name_of(invariant)} returned a {type(verdict).__name__}, which checks "
+                        "nothing until it is run")
+    if verdict is not None and not verdict:
+        raise AssertionError(f"{name_of(invariant)} returned {verdict!r}")
+
+
 def judge_of(invariants: Sequence[Invariant]) -> Callable[[_core.Crashed], object]:
     def judge(crashed: _core.Crashed) -> tuple[str, bytes] | None:
         for invariant in invariants:
-            name = name_of(invariant)
-            word = "".join(c if c.isascii() and c.isalnum() else "-" for c in name).strip("-")
             try:
-                if invariant(CrashState(crashed, {})) is False:
-                    return word, f"{name} returned False".encode()
-            # Any other exception is a mistake in the invariant, and ends the campaign.
-            except (AssertionError, OSError) as error:
-                return word, reason_of(error)
+                require(invariant, CrashState(crashed))
+            except failures() as error:
+                return re.sub("[^a-zA-Z0-9]", "-", name_of(invariant)).strip("-"), reason_of(error)
         return None
 
     return judge

@@ -34,7 +34,9 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
     first, count = map(metafunc.config.getoption, ("nilsim_seed", "nilsim_seeds"))
-    if count > 1 and "nilsim_seed" in metafunc.fixturenames:
+    has_own = any("nilsim_seed" in (mark.args[0] if mark.args else mark.kwargs["argnames"])
+                  for mark in metafunc.definition.iter_markers("parametrize"))
+    if count > 1 and "nilsim_seed" in metafunc.fixturenames and not has_own:
         metafunc.parametrize("nilsim_seed", range(first, first + count), indirect=True,
                              ids=lambda seed: f"seed{seed}")
 
@@ -78,7 +80,7 @@ def pytest_runtest_makereport(item: pytest.Item,
     if isinstance(error, ViolationError):
         item.user_properties.append(("nilsim_case", error.violation.case))
         return
-    for each in [each for each in volumes if each._state_in_hand] or volumes:
+    for each in [each for each in volumes if each._blame.suspect_of(error)] or volumes:
         try:
             violation = each.save_failure(error)
         # The test's own failure matters more, and a cleaner policy may raise anything.

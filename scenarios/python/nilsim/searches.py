@@ -10,6 +10,7 @@ from typing import Any
 
 from . import _core, cluster
 from .arguments import Duration, HostPath, Names, Size, arguments_of, listed, require_inputs
+from .fingerprints import fingerprint_of
 from .hooks import Generator, Invariant, Policy, judge_of, name_of, starter_of, workload_of
 from .results import ImageReport, Record, Result, result_of
 
@@ -23,16 +24,21 @@ class Campaign:
     generator: Generator | None
     invariants: list[Invariant]
 
+    def __post_init__(self) -> None:
+        # Worked out once, since a hook that has travelled to a worker may look different.
+        self.fingerprints = " ".join(fingerprint_of(hook) for hook in
+                                     (self.cleaner, self.generator, *self.invariants) if hook)
+
     def open(self) -> _core.Search:
         require_inputs(self.options, "workload")
         search = _core.Search("run", arguments_of(self.options))
         if self.cleaner is not None:
             search.set_cleaner(name_of(self.cleaner), starter_of(self.cleaner))
         if self.generator is not None:
-            search.set_generator(name_of(self.generator),
-                                 functools.partial(workload_of, self.generator))
+            search.set_generator(functools.partial(workload_of, self.generator))
         if self.invariants:
-            search.set_check(" ".join(map(name_of, self.invariants)), judge_of(self.invariants))
+            search.set_check(judge_of(self.invariants))
+        search.name_hooks(self.fingerprints)
         return search
 
 

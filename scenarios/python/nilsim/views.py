@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import errno
 import os
+from collections.abc import Callable
 from typing import NamedTuple
 
 from . import _core
@@ -51,8 +52,9 @@ class Status(NamedTuple):
 class Tree:
     """Files that can be read. `tree / "a/b"` is a `Path`."""
 
-    def __init__(self, view: _core.View) -> None:
-        self._view = view
+    def __init__(self, view: _core.View, on_look: Callable[[], None] = lambda: None) -> None:
+        self._source = view
+        self._on_look = on_look
 
     @property
     def root(self) -> Path:
@@ -67,6 +69,11 @@ class Tree:
                 if path.is_file() and not path.is_symlink()}
 
     # What Path and File call. A Volume has its own of those that change anything.
+
+    @property
+    def _view(self) -> _core.View:
+        self._on_look()
+        return self._source
 
     def _stat(self, inode: int) -> Stat:
         return Stat._make(self._view.stat(inode))
@@ -95,14 +102,24 @@ class Tree:
 class Snapshot(Tree):
     """The files as they were when a snapshot was made."""
 
+    def __init__(self, volume: Tree, number: int) -> None:
+        super().__init__(volume._source.of_snapshot(number), volume._on_look)
+        self._identity = volume, number
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Snapshot) and self._identity == other._identity
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
+
 
 class Mounted(Tree):
     """A whole volume."""
 
     @property
     def snapshots(self) -> dict[str, Snapshot]:
-        """By label."""
-        return {label: Snapshot(view) for label, view in self._view.snapshots().items()}
+        """By label. A starting image's have their checkpoint's number for one, as a string."""
+        return {label: Snapshot(self, number) for label, number in self._view.snapshots().items()}
 
     @property
     def status(self) -> Status:

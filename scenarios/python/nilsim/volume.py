@@ -1,19 +1,20 @@
 """A scenario: a simulated volume that you use, harm and crash."""
 from __future__ import annotations
 
+import functools
 import itertools
 import os
-import sys
 from collections.abc import Iterator
 from types import TracebackType
 from typing import Literal
 
 from . import _core
 from .arguments import HostPath, Names, Size, arguments_of, require_inputs
+from .blame import Blame, Suspect
 from .crashes import CrashState
 from .errors import ViolationError, file_error
-from .files import word
-from .hooks import Invariant, Policy, name_of, reason_of, starter_of
+from .hooks import Invariant, Policy, failures, name_of, reason_of, require, starter_of
+from .names import word
 from .paths import Path
 from .results import Violation, result_of
 from .views import Mounted, Snapshot
@@ -52,11 +53,11 @@ class Volume(Mounted):
         if callable(cleaner):
             search.set_cleaner(name_of(cleaner), starter_of(cleaner))
         self._scenario = _core.Scenario(search, protection)
-        super().__init__(self._scenario.view())
+        self._blame = Blame()
+        super().__init__(self._scenario.view(), self._blame.on_look_at_volume)
         self._marks: dict[str, int] = {}
         self._handle_numbers = itertools.count(1)
         self._violation: Violation | None = None
-        self._state_in_hand: tuple[_core.Case, _core.Crashed] | None = None
         self._raise_violation()
 
     def __enter__(self) -> Volume:
@@ -64,7 +65,8 @@ class Volume(Mounted):
 
     def __exit__(self, _kind: object, error: BaseException | None,
                  _traceback: TracebackType | None) -> None:
-        if isinstance(error, Exception) and not isinstance(error, ViolationError):
+        is_yours = isinstance(error, (Exception, *failures()))
+        if error is not None and is_yours and not isinstance(error, ViolationError):
             error.add_note(str(self.save_failure(error)))
 
     def do(self, operation: str) -> None:
@@ -118,6 +120,11 @@ class Volume(Mounted):
             raise ValueError("nth counts from 1")
         self._apply(f"fail-io {word(request)} {nth - 1} {'forever' if forever else 'once'}")
 
+    @property
+    def failed_requests(self) -> int:
+        """How many the disk has failed so far, and so whether `fail` has struck."""
+        return self._scenario.failed_requests()
+
     def power_cut(self, lose: Literal["all", "none"] | int = "all", *, back: int = 0) -> None:
         """Crashes and recovers, so that the scenario goes on from what is left.
 
@@ -125,7 +132,7 @@ class Volume(Mounted):
         chooses some to lose or tear. The power fails `back` requests before the last operation's
         end.
         """
-        if not isinstance(lose, int) and lose not in ("all", "none"):
+        if lose < 0 if isinstance(lose, int) else lose not in ("all", "none"):
             raise ValueError(f"lose is 'all', 'none' or a seed, not {lose!r}")
         fate = 2 * lose + 3 if isinstance(lose, int) else int(lose == "all")
         self._apply(f"power-cut {back} {fate}")
@@ -154,48 +161,40 @@ class Volume(Mounted):
         first_step = 0 if since is None else self._marks[since] + 1
         states, case = self._scenario.explore(first_step, crash_every_recovery)
         self._raise_violation()
-        return self._each_of(states, case, dict(self._marks))
+        return self._blame.watch((Suspect(case, each) for each in states),
+                                 functools.partial(CrashState, marks=dict(self._marks)))
 
     def check(self, invariant: Invariant, since: str | None = None) -> int:
         """Calls `invariant` with each crash state, and returns how many there were.
 
-        If it raises or returns False, the case is saved and `ViolationError` raised.
+        If it fails as an `Invariant` does, the case is saved and `ViolationError` raised.
         """
         __tracebackhide__ = True
         count = 0
         for count, state in enumerate(self.crash_states(since), 1):
             try:
-                if invariant(state) is False:
-                    raise AssertionError(f"{name_of(invariant)} returned False")
-            except (AssertionError, OSError) as error:
+                require(invariant, state)
+            except failures() as error:
                 raise ViolationError(self.save_failure(error)) from error
         return count
 
     def save_failure(self, error: BaseException) -> Violation:
         """Saves a case, an image and a page for a failure of yours.
 
-        They are of the state that a loop over `crash_states` stopped at, or else of the volume as
-        it is now. `nilsim replay` reports the case for as long as that crash leaves that tree.
+        They are of the crash state that was being looked at, or else of the volume as it is now.
+        `nilsim replay` reports the case for as long as that crash leaves that tree.
         """
         if self._violation is not None:
             return self._violation
         reason = reason_of(error)
-        reports = (self._scenario.reject_state(*self._state_in_hand, reason)
-                   if self._state_in_hand else self._scenario.reject(reason))
+        suspect = self._blame.suspect_of(error)
+        reports = (self._scenario.reject_state(suspect.case, suspect.crashed, reason) if suspect
+                   else self._scenario.reject(reason))
         return result_of(reports).violations[0]
 
     def save_image(self, path: HostPath) -> None:
         """Writes the volume, as it would be after unmounting, as a sparse raw image."""
         self._scenario.save_image(os.fsencode(path))
-
-    def _each_of(self, states: list[_core.Crashed], case: _core.Case,
-                 marks: dict[str, int]) -> Iterator[CrashState]:
-        for crashed in states:
-            self._state_in_hand = case, crashed
-            yield CrashState(crashed, marks)
-            # It is recovered again if it has been kept and is looked at later.
-            crashed.forget()
-        self._state_in_hand = None
 
     def _raise_violation(self) -> None:
         __tracebackhide__ = True
@@ -207,9 +206,7 @@ class Volume(Mounted):
     def _apply(self, line: str, path: object = None, other: object = None) -> None:
         __tracebackhide__ = True
         self._raise_violation()
-        # A file may be closed while a failure in the loop is on its way out.
-        if sys.exc_info()[1] is None:
-            self._state_in_hand = None
+        self._blame.on_change()
         code = self._scenario.apply(os.fsencode(line))
         self._raise_violation()
         if code != 0:
@@ -227,7 +224,7 @@ class Volume(Mounted):
 
     def _open(self, path: Path, writes: bool) -> str:
         handle = f"@file{next(self._handle_numbers)}"
-        self._apply(f"open {word(path)} {handle}", path)
+        self._apply(f"open {path._word()} {handle}", path)
         return handle
 
     def _is_open(self, handle: str) -> bool:

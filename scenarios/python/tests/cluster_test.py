@@ -77,9 +77,9 @@ def test_a_cluster_gives_what_one_machine_gives(client, options):
 
 
 def test_files_are_named_from_the_clients_folder(client):
-    pathlib.Path("mine").write_text("create /a\nfsync /a\n")
-    assert nilsim.run(workload="mine", seeds=3, client=client).digest == nilsim.run(
-        workload="mine", seeds=3).digest
+    pathlib.Path("mine").write_text("create /a\nfsync /typo\n")
+    assert essence(nilsim.run(workload="mine", seeds=3, client=client)) == essence(
+        nilsim.run(workload="mine", seeds=3))
     editing = Meddling(client, 1, lambda: pathlib.Path("mine").write_text("sync\n"))
     with pytest.raises(ValueError, match="workload files or starting images differ"):
         nilsim.run(workload="mine", client=editing)

@@ -1,6 +1,7 @@
 """Policies, generators and invariants in Python."""
 import pathlib
 
+import numpy
 import pytest
 
 import nilsim
@@ -68,6 +69,29 @@ def test_an_invariant_finds_what_the_oracles_allow(command):
     assert command("replay", found.case, status=1)["violations"][0]["summary"] == found.summary
 
 
+@pytest.mark.parametrize("invariant", [
+    lambda _: numpy.bool_(False), lambda _: 0, lambda _: pytest.fail("no")])
+def test_an_invariant_fails_by_any_false_value(invariant):
+    assert not nilsim.run(seed=1, length=3, invariants=invariant).ok
+
+
+def test_a_campaign_is_not_resumed_with_another_hook():
+    def at_most(steps):
+        return lambda state: state.step <= steps
+
+    options = dict(seed=1, length=5, resume=True)
+    assert nilsim.run(invariants=at_most(99), **options).ok
+    assert nilsim.run(invariants=at_most(99), **options).ok
+    for other in at_most(1), lambda state: False:
+        with pytest.raises(ValueError, match="cannot resume"):
+            nilsim.run(invariants=other, **options)
+
+
+def test_a_generators_failing_operations_get_a_note():
+    note, = nilsim.run(seeds=2, generator=lambda _: ["write /typo 0 1"]).notes
+    assert "1 of 1 operations failed" in note
+
+
 def test_our_workloads_are_shrunk_for_an_invariant():
     def has_no_directory(state):
         return not any(each.is_dir() for each in state.root.iterdir())
@@ -91,6 +115,8 @@ def test_a_generated_workload_can_be_compared():
     (dict(cleaner=lambda _: None, **PRESSURE), TypeError, "returned None"),
     (dict(cleaner=lambda _: [-1], **PRESSURE), ValueError, "chose -1"),
     (dict(invariants=lambda state: state.typo), AttributeError, "typo"),
+    (dict(invariants=lambda state: (False for _ in "a")), TypeError, "checks nothing"),
+    (dict(invariants=no_file_is_empty, faults="none"), ValueError, "would never be called"),
     (dict(invariants="fsck"), TypeError, "is a function"),
     (dict(generator=lambda _: {}["key"]), KeyError, "key"),
     (dict(generator=lambda _: ["sync", "crate /a"]), ValueError, "seed 1, line 2: unknown"),

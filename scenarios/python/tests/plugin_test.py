@@ -13,8 +13,11 @@ def run_pytest(source, *options):
 
 def test_the_options_choose_the_seeds():
     output = run_pytest("def test_a(volume, nilsim_seed): print('got', nilsim_seed)\n"
-                        "def test_b(): pass", "-s", "--nilsim-seed", "7", "--nilsim-seeds", "2")
-    assert re.findall(r"got (\d+)", output) == ["7", "8"] and "3 passed" in output
+                        "def test_b(): pass\n"
+                        "import pytest\n@pytest.mark.parametrize('nilsim_seed', [3])\n"
+                        "def test_c(volume, nilsim_seed): print('got', nilsim_seed)",
+                        "-s", "--nilsim-seed", "7", "--nilsim-seeds", "2")
+    assert re.findall(r"got (\d+)", output) == ["7", "8", "3"] and "4 passed" in output
 
 
 def test_a_failure_prints_the_command_that_replays_it(command):

@@ -16,8 +16,8 @@ ODD = os.fsdecode(b"#=1 <b>\n\\\xff\xc3\xa9")
 def outcome(call, root):
     try:
         return call(root)
-    except OSError as error:
-        return type(error), error.errno
+    except (OSError, UnicodeError) as error:
+        return type(error), getattr(error, "errno", 0)
 
 
 def opened(path, mode, use):
@@ -26,12 +26,15 @@ def opened(path, mode, use):
 
 
 def test_paths_behave_as_pathlibs_do(volume, tmp_path):
-    names = ["a", "b", "d", "d/a", "d/e", "d/e/f", "a/x", ODD]
+    names = ["a", "b", "d", "d/a", "d/e", "d/e/f", "a/x", "d/../b", "d/e/../a", ODD]
     calls = [
         lambda p, q: p.write_text("hé\n" * 3), lambda p, q: p.write_bytes(bytes(range(256)) * 9),
         lambda p, q: p.read_bytes(), lambda p, q: p.mkdir(), lambda p, q: p.rmdir(),
         lambda p, q: p.mkdir(parents=True, exist_ok=True), lambda p, q: p.touch(exist_ok=False),
         lambda p, q: p.unlink(), lambda p, q: p.unlink(missing_ok=True),
+        lambda p, q: p.symlink_to(q.name), lambda p, q: p.touch(),
+        lambda p, q: p.chmod(p.stat().st_mode | 0o100), lambda p, q: p.samefile(q),
+        lambda p, q: opened(p, "r", lambda f: (f.read(2), next(f, None), f.readline(1))),
         lambda p, q: p.replace(q).name, lambda p, q: p.hardlink_to(q),
         lambda p, q: (p.exists(), p.is_file(), p.is_dir(), p.is_file() and p.stat().st_nlink),
         lambda p, q: sorted(each.name for each in p.iterdir()),
@@ -44,14 +47,37 @@ def test_paths_behave_as_pathlibs_do(volume, tmp_path):
     ]
     choose = random.Random(1).choice
     seen = set()
-    for _ in range(1200):
+    for step in range(3000):
+        roots = [root / str(step // 100) for root in (volume.root, tmp_path)]
+        for root in roots:
+            root.mkdir(exist_ok=True)
         call, one, other = choose(calls), choose(names), choose(names)
-        ours, hosts = (outcome(lambda root: call(root / one, root / other), root)
-                       for root in (volume.root, tmp_path))
+        ours, hosts = (outcome(lambda root: call(root / one, root / other), root) for root in roots)
         assert ours == hosts, (calls.index(call), one, other)
         seen.add(ours[1] if isinstance(ours, tuple) and isinstance(ours[0], type) else 0)
     assert seen == {0, errno.ENOENT, errno.EEXIST, errno.EISDIR, errno.ENOTDIR, errno.ENOTEMPTY,
-                    errno.EINVAL, errno.EPERM}
+                    errno.EINVAL, errno.EPERM, errno.ELOOP}
+
+
+def test_patterns_match_as_pathlibs_do(volume, tmp_path):
+    for root in volume.root, tmp_path:
+        (root / "d/e").mkdir(parents=True)
+        for name in "g", "d/g", "d/e/g":
+            (root / name).touch()
+    for pattern in "./d/*", "d/../*", "*/", "**/**/g", "**", "d/e", "*/*/[fg]":
+        ours, hosts = (sorted(str(each.relative_to(root)) for each in root.glob(pattern))
+                       for root in (volume.root, tmp_path))
+        assert ours == hosts != [], pattern
+    for pattern in "", "/d/*":
+        with pytest.raises(ValueError):
+            volume.root.glob(pattern)
+
+
+def test_a_starting_images_snapshots_go_by_number(volume):
+    (volume / "a").write_text("one")
+    assert volume.snapshot("s") / "a" == volume.snapshots["s"] / "a"
+    volume.save_image("start.img")
+    assert nilsim.Volume(image="start.img").snapshots["2"].files() == {"/a": b"one"}
 
 
 def test_any_bytes_are_written_and_replayed(volume, command):
@@ -124,6 +150,7 @@ def test_a_fault_hits_the_request_that_it_is_aimed_at(make_volume, nth):
     volume.fail("superblock-write", nth, forever=True)
     volume.do("freeze" if nth > 2 else "statfs")  # two copies are marked clean
     assert outcome(lambda _: volume.do("thaw" if nth > 2 else "freeze"), None)[1] == errno.EIO
+    assert volume.failed_requests >= 2
 
 
 def test_looking_at_crashes_changes_nothing(make_volume, tmp_path):
@@ -132,7 +159,7 @@ def test_looking_at_crashes_changes_nothing(make_volume, tmp_path):
         for name in "ab":
             (volume / name).write_text(name)
             volume.sync()
-            assert not looks or volume.check(lambda state: state.files()) > 0
+            assert not looks or volume.check(lambda state: len(state.files()) <= 2) > 0
         volume.save_image("volume.img")
         return (tmp_path / "volume.img").read_bytes()
 
@@ -198,3 +225,48 @@ def test_the_oracles_judge_a_scenario_too(command):
     assert command("replay", found.case, status=1)["violations"][0]["summary"] == found.summary
     with pytest.raises(nilsim.ViolationError):
         volume.sync()
+
+
+def read_in_loop(volume):
+    for state in volume.crash_states("one"):
+        with (volume / "a").open() as file:
+            assert (state / "a").read_text() == file.read()
+
+
+def loop_over_list(volume):
+    for state in list(volume.crash_states("one")):
+        assert (state / "a").read_text() == (volume / "a").read_text()
+
+
+def loop_in_loop(volume):
+    for state in volume.crash_states("one"):
+        found = (state / "a").read_text()
+        assert found in {(other / "a").read_text() for other in volume.crash_states("two")}
+
+
+def all_of_them(volume):
+    assert all((state / "a").read_text() == "2" for state in volume.crash_states("one"))
+
+
+def fail_as_pytest_does(volume):
+    for state in volume.crash_states("one"):
+        pytest.fail((state / "a").read_text())
+
+
+def fail_after_any(volume):
+    assert any((state / "a").read_text() == "1" for state in volume.crash_states("one"))
+    assert (volume / "a").read_text() == "3"
+
+
+@pytest.mark.parametrize("fail, saved", [
+    (read_in_loop, b"1"), (loop_over_list, b"1"), (loop_in_loop, b"1"), (all_of_them, b"1"),
+    (fail_as_pytest_does, b"1"), (fail_after_any, b"2")])
+def test_the_state_that_is_saved_is_the_one_that_failed(fail, saved):
+    with pytest.raises((AssertionError, pytest.fail.Exception)), nilsim.Volume() as volume:
+        for text, mark in ("1", "one"), ("2", "two"):
+            (volume / "a").write_text(text)
+            volume.sync()
+            volume.mark(mark)
+        fail(volume)
+    image, = pathlib.Path("nilsim-out").glob("*.img")
+    assert nilsim.Volume(image=image).files() == {"/a": saved}
