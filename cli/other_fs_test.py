@@ -111,6 +111,14 @@ def test_a_finding_is_shrunk_confirmed_reported_and_replayed(run, nilsim):
     assert refused.returncode == 2 and "the case is for ext4" in refused.stderr
 
 
+@pytest.mark.parametrize("fs", ALL if IS_FULL else ["f2fs"])
+def test_a_campaign_on_a_lying_disk_reports_lost_data_at_once(run, fs):
+    """On the way, fsck.f2fs asks a question, and would wait for the answer."""
+    result = run(fs, "--faults", "lying-flush", status=1)
+    assert kinds(result) == {"durability/breach"} and result["runs"] == 1
+    assert result["seconds"] < 100
+
+
 def cases(folder, sample):
     return [path for path in sorted((CASES / folder).iterdir()) if IS_FULL or path.stem in sample]
 

@@ -27,7 +27,7 @@ struct Link {
 // The call that made a promise.
 struct Promise {
   Step step = 0;
-  std::string_view call{};  // "mount" for what the boot began with
+  std::string_view call{};  // "mount" and "unmount" are the boot's own
 };
 
 // A crash may undo nothing up to `step`.
@@ -56,6 +56,7 @@ class Promises {
 
   // After each operation that succeeded.
   void record(const Model& model, const workload::Operation& operation);
+  void record_unmount(const Model& model) { syncs_.push_back({{model.step(), "unmount"}}); }
 
   // By the calls that had returned when operation `running` began.
   Floors floors(Step running) const;

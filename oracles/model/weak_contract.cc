@@ -94,8 +94,9 @@ Violation WeakContract::broken(const std::optional<Promise>& promise, std::strin
   violation.detail = fmt::format("{}-of-{}", promise->call, what);
   violation.summary =
       fmt::format("the {} of {} is not as {}", part, path,
-                  promise->call == "mount" ? "it was when the volume was mounted"
-                                           : fmt::format("operation {} synced it", promise->step));
+                  promise->call == "mount" || promise->call == "unmount"
+                      ? fmt::format("it was when the volume was {}ed", promise->call)
+                      : fmt::format("operation {} synced it", promise->step));
   return violation;
 }
 

@@ -92,9 +92,8 @@ Runner::Verdict OtherFsRunner::perform(const Operation& operation) {
 Runner::Verdict OtherFsRunner::shut_down() {
   if (!result_.failure.empty()) return driver_stopped(result_, "the final unmount");
   steps_.send_next(disk());
-  const Operation unmount{Kind::kRemount};
-  Verdict verdict = judge_outcome(unmount, model::Outcome{});
-  promises_->record(model_, unmount);
+  Verdict verdict = judge_outcome({Kind::kRemount}, model::Outcome{});
+  promises_->record_unmount(model_);
   return verdict;
 }
 

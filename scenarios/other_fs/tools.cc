@@ -53,6 +53,8 @@ Result<ToolRun> run_tool(const OtherFs& fs, std::vector<std::string> words,
   std::filesystem::remove(output, ignored);
   const auto process = guest::Process::start({.words = std::move(words), .output = output});
   if (!process) return fail(EIO, process.error());
+  // Even in a dry run, fsck.f2fs asks whether to copy lost files out.
+  process->send("n\nn\nn\nn\n");
   ToolRun run{process->wait(kToolLimit).value_or("did not end")};
   std::ifstream in(output);
   for (std::string line; std::getline(in, line);) {
