@@ -18,8 +18,8 @@ constexpr uint64_t kKernelCost = 40;
 
 class Shrinker {
  public:
-  Shrinker(Failing failing, const ShrinkOptions& options)
-      : best_(std::move(failing)), options_(options) {
+  Shrinker(Failing failing, ShrinkOptions options)
+      : best_(std::move(failing)), options_(std::move(options)) {
     best_.recorded.crash.reset();
   }
 

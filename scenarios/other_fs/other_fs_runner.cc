@@ -35,14 +35,14 @@ Result<> OtherFsRunner::run_job() {
   TRY(follow(TRY(run_on_other_fs(driver_, setup_.fs, job, base()))));
 
   // The guest steps its clock before each operation, so the mount ended before this.
-  model::Time mounted{*job.start, 999'999'999};
+  model::Time last{*job.start, 999'999'999};
   if (!result_.answers.empty()) {
     const model::Time began = result_.answers.front().began;
-    mounted = began.nanoseconds > 0 ? model::Time{began.seconds, began.nanoseconds - 1}
-                                    : model::Time{began.seconds - 1, mounted.nanoseconds};
+    last = began.nanoseconds > 0 ? model::Time{began.seconds, began.nanoseconds - 1}
+                                    : model::Time{began.seconds - 1, last.nanoseconds};
   }
-  times_.add({*job.start}, mounted, kRecoveryTime);
-  clock_ = simdisk::SimClock({mounted.seconds, mounted.nanoseconds});
+  times_.add({*job.start}, last, kRecoveryTime);
+  clock_ = simdisk::SimClock({last.seconds, last.nanoseconds});
   return {};
 }
 
