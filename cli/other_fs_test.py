@@ -67,7 +67,8 @@ def test_only_a_disk_whose_flushes_lie_loses_synced_data(run, fs):
     result = run(fs, "--faults", "crash,reorder,tear,lying-flush", "--states", 6,
                  known=known_of(fs) + "\n*/breach", operations=(
                      "mkdir /d;create /d/a;write /d/a 0 9K;sync;snapshot s;create /t;write /t 0 5K;"
-                     "fsync /t;open /d/a @h;rename /t /d/a;fsync /d;stat /d;power-cut;read /d/a 0 9K"))
+                     "fsync /t;open /d/a @h;rename /t /d/a;fsync /d;stat /d;power-cut;"
+                     "read /d/a 0 9K"))
     assert "durability/breach" in kinds(result)
     assert result["crash_states"] - result["reached"]["breach_states"] > 6
     assert result["reached"]["restarts"] == 1

@@ -1,4 +1,4 @@
-// A search's findings for spreadsheets and CI servers (docs/reports.md).
+// A search's findings for spreadsheets and CI servers (docs/reference/reports.md).
 #pragma once
 
 #include "reports/invocation.h"

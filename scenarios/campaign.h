@@ -47,7 +47,7 @@ struct CampaignOptions {
   // Each is run with each seed, which then draws only the volume and the crash states.
   std::vector<std::filesystem::path> workloads{};
 
-  // In place of those: every workload of up to this many operations (docs/ace.md).
+  // In place of those: every workload of up to this many operations (docs/reference/workloads.md).
   std::optional<unsigned> exhaustive{};
 
   // For generated workloads. Each seed draws what is left empty.

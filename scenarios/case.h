@@ -46,7 +46,7 @@ struct Case {
   Rankings rankings{};
 };
 
-// The text form, which every later version reads (docs/cases.md). `comment` heads the file.
+// The text form, which every later version reads (docs/formats.md). `comment` heads the file.
 std::string to_text(const Case& recorded, std::string_view comment = {});
 
 struct CaseFile {

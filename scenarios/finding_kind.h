@@ -1,4 +1,5 @@
-// Tells findings apart by what broke, and by what the crash did to the disk (docs/known.md).
+// Tells findings apart by what broke, and by what the crash did to the disk
+// (docs/reference/oracles.md).
 #pragma once
 
 #include "oracles/model/violation.h"

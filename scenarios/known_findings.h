@@ -7,7 +7,7 @@
 
 namespace nilsim::scenario {
 
-// The kinds of finding that do not fail a job (docs/known.md).
+// The kinds of finding that do not fail a job (docs/formats.md).
 class KnownFindings {
  public:
   // Errors start with the path and line.

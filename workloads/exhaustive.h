@@ -1,4 +1,4 @@
-// Every short workload over a small name space, as ACE makes them (docs/ace.md).
+// Every short workload over a small name space, as ACE makes them (docs/reference/workloads.md).
 #pragma once
 
 #include <optional>

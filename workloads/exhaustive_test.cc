@@ -61,7 +61,8 @@ Outline outline_of(const Workload& workload) {
   return outline;
 }
 
-// The rules of docs/ace.md by brute force: every operation on every name, from every first tree.
+// The rules of docs/reference/workloads.md by brute force: every operation on every name, from
+// every first tree.
 class BruteForce {
  public:
   static std::set<std::string> classes(unsigned most_operations) {

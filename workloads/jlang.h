@@ -1,4 +1,5 @@
-// Reads workloads in j-lang, the language of CrashMonkey's generator ACE (docs/ace.md).
+// Reads workloads in j-lang, the language of CrashMonkey's generator ACE
+// (docs/reference/workloads.md).
 #pragma once
 
 #include "workloads/operation.h"

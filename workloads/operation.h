@@ -92,7 +92,7 @@ struct Time {
 // The most that one read or write moves.
 constexpr uint64_t kMaxTransferBytes = uint64_t{256} << 20U;
 
-// Each kind uses the fields that its text form lists (docs/workloads.md); the rest stay 0.
+// Each kind uses the fields that its text form lists (docs/formats.md); the rest stay 0.
 struct Operation {
   Kind kind = Kind::kSync;
 

@@ -1,4 +1,4 @@
-// Finds a kernel's files from what a user names (docs/kernels.md).
+// Finds a kernel's files from what a user names (docs/reference/kernels.md).
 #pragma once
 
 #include "oracles/linux/process.h"

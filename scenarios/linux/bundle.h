@@ -1,4 +1,5 @@
-// The folder that a confirmed finding leaves for the driver's maintainers (docs/reporting.md).
+// The folder that a confirmed finding leaves for the driver's maintainers
+// (docs/reference/reporting.md).
 #pragma once
 
 #include "scenarios/linux/confirmation.h"

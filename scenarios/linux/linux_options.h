@@ -6,7 +6,7 @@
 namespace nilsim::scenario {
 
 struct LinuxOptions {
-  // As --kernel takes it (docs/kernels.md). Empty is Debian's User Mode Linux.
+  // As --kernel takes it (docs/reference/kernels.md). Empty is Debian's User Mode Linux.
   std::string kernel{};
 
   // A guest that spends longer on one workload or image has hung.

@@ -39,7 +39,7 @@ Result<> OtherFsRunner::run_job() {
   if (!result_.answers.empty()) {
     const model::Time began = result_.answers.front().began;
     last = began.nanoseconds > 0 ? model::Time{began.seconds, began.nanoseconds - 1}
-                                    : model::Time{began.seconds - 1, last.nanoseconds};
+                                 : model::Time{began.seconds - 1, last.nanoseconds};
   }
   times_.add({*job.start}, last, kRecoveryTime);
   clock_ = simdisk::SimClock({last.seconds, last.nanoseconds});
