@@ -126,6 +126,8 @@ def cases(folder, sample):
 
 @pytest.mark.parametrize("case", cases("found", SAMPLE), ids=lambda path: path.stem)
 def test_linux_confirms_each_documented_fault(nilsim, linux, case):
+    if KERNEL and "Linux 6.12 passes" in case.read_text():
+        pytest.skip("later kernels lack this fault")
     finding, = report(nilsim("replay", case, "--json", *KERNEL, timeout=900), 1)["violations"]
     assert finding["confirmed"]
 
