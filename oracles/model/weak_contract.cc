@@ -149,12 +149,14 @@ Violation WeakContract::missing(size_t link) const {
 }
 
 // The same inode, under a name that a rename from the entry's place gave it.
-const Entry* WeakContract::renamed_twin(size_t entry, const std::vector<size_t>& stays) const {
+const Entry* WeakContract::renamed_twin(size_t entry, const std::vector<size_t>& stays) {
   for (const Entry& other : found_) {
     if (&other == &found_[entry] || other.inode == 0 || other.inode != found_[entry].inode)
       continue;
     for (const size_t left : stays) {
-      for (const size_t later : promises_.links()[promises_.stays()[left].link].stays) {
+      const Link& link = promises_.links()[promises_.stays()[left].link];
+      if (promises_.stays()[left].from > running_ || misfit(entry, link.node)) continue;
+      for (const size_t later : link.stays) {
         if (later > left && promises_.stays()[later].name == last_name(other.path)) return &other;
       }
     }

@@ -41,7 +41,7 @@ class WeakContract {
   const Verdict& misfit(size_t entry, NodeId id);
   Verdict misfit_of_names(size_t entry, NodeId id);
   tl::expected<std::vector<size_t>, Violation> links_for(size_t entry, NodeId directory);
-  const Entry* renamed_twin(size_t entry, const std::vector<size_t>& stays) const;
+  const Entry* renamed_twin(size_t entry, const std::vector<size_t>& stays);
   Violation intruder(size_t entry, const std::vector<size_t>& stays);
   static Violation came_back(const Entry& entry, const Floor& floor);
   Violation missing(size_t link) const;

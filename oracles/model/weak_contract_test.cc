@@ -136,6 +136,11 @@ BOOST_AUTO_TEST_CASE(ARenamedFileHasExactlyOneOfItsNames) {
   BOOST_TEST(synced.verdict("mkdir /d;create /a;link /a /d/b") == "atomicity/both-names");
 }
 
+BOOST_AUTO_TEST_CASE(LostDataOfALinkedFileIsNotBlamedOnARename) {
+  const Session session("create /a;rename /a /b;link /b /a;write /a 0 9 1;sync");
+  BOOST_TEST(session.verdict("create /a;link /a /b") == "durability/sync-of-data");
+}
+
 BOOST_AUTO_TEST_CASE(AReplacedNameHoldsTheOldFileOrTheNew) {
   const Session session("create /a;write /a 0 9 1;sync;create /t;write /t 0 5 2;rename /t /a");
   BOOST_TEST(session.verdict("create /a;write /a 0 9 1;create /t") == "allowed");

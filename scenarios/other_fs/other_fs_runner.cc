@@ -62,9 +62,11 @@ Result<bool> OtherFsRunner::can_go_on() const {
   return !result_.ran_out_of_room || answered_ + 1 < result_.answers.size();
 }
 
-// A stat is given the model's values for what each file system keeps in its own way.
+// With the model's values for what each file system does in its own way.
 model::Outcome OtherFsRunner::outcome_of(const Operation& operation,
                                          const guest::Answer& answer) const {
+  // POSIX allows either for a directory that is not empty, and XFS chooses this.
+  if (operation.kind == Kind::kRename && answer.outcome.error == EEXIST) return {ENOTEMPTY};
   if (!answer.entry) return answer.outcome;
   model::Attributes found = times_.rounded(model::Listing{*answer.entry}).front().attributes;
   if (const auto id = model_.file_system().find(operation.path)) {
