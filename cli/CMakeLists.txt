@@ -1,7 +1,7 @@
 # The options of the searches and what becomes of their results, which Python shares.
 nilsim_library(requests
-  SOURCES command.cc compare_request.cc interrupt.cc output.cc run_commands.cc run_request.cc search.cc
-          trace_check_request.cc
+  SOURCES command.cc compare_request.cc interrupt.cc merge_request.cc output.cc run_commands.cc
+          run_request.cc search.cc trace_check_request.cc
   USES nilsim::comparison_text nilsim::html_reports nilsim::lab nilsim::scenarios nilsim::traces)
 
 add_executable(nilsim

@@ -4,7 +4,6 @@
 #include "cli/trace_check_request.h"
 #include "reports/json.h"
 #include "reports/text.h"
-#include "scenarios/merge.h"
 #include "scenarios/setting_names.h"
 #include "scenarios/traces/trace_case.h"
 
@@ -44,47 +43,10 @@ class ReplayRequest final : public SearchRequest {
   scenario::ReplayOptions options_;
 };
 
-class MergeRequest final : public SearchRequest {
- public:
-  explicit MergeRequest(const CommandLine& line)
-      : SearchRequest({report::Invocation::Search::kMerge, line}) {}
-
-  std::vector<Option> options() override {
-    const auto add = [this](const std::string& path) {
-      paths_.emplace_back(path);
-      return Result<>();
-    };
-    return {{"SHARD", "", "The --out folder of each shard, or the JSON that it printed",
-             Option::Arity::kMany, add},
-            out_option(presentation)};
-  }
-
-  Result<scenario::CampaignResult> search(const Watcher& /*watcher*/) override {
-    if (paths_.empty()) return fail(EINVAL, "name the shards' folders or JSON reports");
-    std::vector<scenario::NamedResult> shards;
-    for (const std::filesystem::path& path : paths_) {
-      std::error_code ignored;
-      const auto file = std::filesystem::is_directory(path, ignored) ? path / "report.json" : path;
-      shards.push_back({path, TRY(read_report(file))});
-      find_files_in(file.parent_path(), shards.back().result);
-    }
-    scenario::CampaignResult whole = TRY(merge(shards));
-    gather_files_in(presentation.folder(), whole);
-    return whole;
-  }
-
- private:
-  std::vector<std::filesystem::path> paths_;
-};
-
 }  // namespace
 
 std::shared_ptr<SearchRequest> replay_request(const CommandLine& line) {
   return std::make_shared<ReplayRequest>(line);
-}
-
-std::shared_ptr<SearchRequest> merge_request(const CommandLine& line) {
-  return std::make_shared<MergeRequest>(line);
 }
 
 Command run_command(const CommandLine& line) {

@@ -181,8 +181,14 @@ Result<CampaignResult> RunRequest::search(const Watcher& watcher) {
     earlier = TRY(starting_point());
     if (campaign.seconds) *campaign.seconds -= earlier->seconds;
     earlier->portion->is_finished = has_no_runs_left(*earlier) || campaign.seconds.value_or(1) <= 0;
-    if (earlier->portion->is_finished) return std::move(*earlier);
+    if (earlier->portion->is_finished) {
+      if (campaign.save_image)
+        earlier->notes.emplace_back("no image is saved, since no run was left");
+      return std::move(*earlier);
+    }
     campaign.range = {earlier->portion->next_run, earlier->portion->end_run};
+    for (const scenario::Finding& each : earlier->findings)
+      campaign.earlier_kinds.insert(each.kind);
   }
   const auto with_earlier = [&](const CampaignResult& part) {
     CampaignResult whole = earlier.value_or(part);

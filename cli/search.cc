@@ -131,6 +131,20 @@ void save_pages(CampaignResult& result, const Presentation& presentation) {
   }
 }
 
+void correct_pages(const std::vector<scenario::Finding>& as_saved, CampaignResult& moved) {
+  const auto name_of = [](const scenario::Finding& each) {
+    return std::filesystem::path(each.case_path).filename();
+  };
+  for (scenario::Finding& finding : moved.findings) {
+    const auto before = std::ranges::find(as_saved, name_of(finding), name_of);
+    const auto page = workload::read_text(finding.page_path);
+    if (before == as_saved.end() || !page) continue;
+    const Result<> saved =
+        save_report(finding.page_path, report::with_paths_of(finding, *before, *page));
+    if (!saved && !finding.save_error) finding.save_error = saved.error().describe();
+  }
+}
+
 Result<> leave_reports(CampaignResult& result, const Presentation& presentation) {
   save_pages(result, presentation);
   Result<> saved =

@@ -32,6 +32,10 @@ std::string rendered(const scenario::CampaignResult& result, const report::Invoc
 // error is noted in it.
 void save_pages(scenario::CampaignResult& result, const Presentation& presentation);
 
+// A page names its finding's files, and cannot be drawn again from a report. This puts the new
+// paths in the pages of findings whose files have moved.
+void correct_pages(const std::vector<scenario::Finding>& as_saved, scenario::CampaignResult& moved);
+
 // Writes the pages and, where they are due, the other reports. An error is also noted in the
 // result.
 Result<> leave_reports(scenario::CampaignResult& result, const Presentation& presentation);

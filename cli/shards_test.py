@@ -66,6 +66,8 @@ def test_findings_follow_their_shard_to_another_machine(nilsim, tmp_path):
                            "--out", "all"), 1)
     finding, = merged["violations"]
     assert finding["case"].startswith("all/")
+    page = (tmp_path / finding["page"]).read_text()
+    assert f"replay {finding['case']}" in page and finding["image"] in page and "shard-1" not in page
     assert nilsim("replay", finding["case"]).returncode == 1
     assert os.stat(finding["image"]).st_blocks * 512 < os.stat(finding["image"]).st_size / 2
     assert "downloads/shard-2/seed-" in merged["notes"][0]
@@ -92,7 +94,8 @@ def test_what_cannot_be_merged_is_named(nilsim, tmp_path):
                          ([one, "other", three], "length is '12' in one and '13' in the other"),
                          (["cut"], "cut: it is not a whole JSON"), (["deep"], "deep: it is not"),
                          (["negative"], "'runs' is not a count"),
-                         (["bugs"], "not a report of 'nilsim run'"), (["."], "report.json")]:
+                         (["bugs"], "not a report of 'nilsim run'"), (["."], "report.json"),
+                         ([one, two, three, "--out", two], "would be replaced")]:
         refused = nilsim("merge", *names)
         assert (refused.returncode, refused.stdout) == (2, "") and cause in refused.stderr
     for word in ("0/4", "5/4", "1/0", "1", "a/b", "1/2/3"):
@@ -130,6 +133,17 @@ def test_an_interrupted_campaign_resumes(nilsim, tmp_path, how):
     assert resumed["runs"] > before["runs"] and resumed["seconds"] > before["seconds"]
     straight = report(nilsim("run", *QUICK, "--seeds", resumed["runs"], "--json"), 0)
     assert {**essence(resumed), "campaign": None} == {**essence(straight), "campaign": None}
+
+
+def test_a_resumed_campaign_only_counts_the_kinds_that_it_has(nilsim, tmp_path):
+    (tmp_path / "a").write_text("create /a\nwrite /a 0 9\nsync\nchmod /a 600\nfsync /a\n")
+    options = ["run", "--workload", "a", "--seeds", 3, "--protocol", "linux", "--faults", "crash",
+               "--keep-going", "--no-confirm", "--resume", "--json", "-j", 1]
+    assert report(nilsim(*options, "--time", "0.001ms"), 1)["runs"] == 1
+    resumed = report(nilsim(*options), 1)
+    assert essence(resumed) == essence(report(nilsim(*options, "--out", "straight"), 1))
+    assert len(list(tmp_path.glob("nilsim-out/*.case"))) == len(resumed["violations"])
+    assert "no image is saved" in report(nilsim(*options, "--save-image", "a.img"), 1)["notes"][0]
 
 
 def test_resuming_what_has_ended_gives_its_result_again(nilsim, tmp_path):

@@ -4,9 +4,9 @@
 #include <span>
 
 #include <fmt/core.h>
-#include <nlohmann/json.hpp>
 
 #include "reports/csv.h"
+#include "reports/json_values.h"
 #include "reports/junit.h"
 #include "workloads/text.h"
 
@@ -87,11 +87,6 @@ std::string ranked_text(const Comparison& comparison, std::vector<ComparisonRow>
   return text;
 }
 
-template <class T>
-nlohmann::ordered_json or_null(const std::optional<T>& value) {
-  return value ? nlohmann::ordered_json(*value) : nlohmann::ordered_json();
-}
-
 }  // namespace
 
 std::string comparison_text(const Comparison& comparison) {
@@ -115,29 +110,28 @@ std::string comparison_text(const Comparison& comparison) {
 }
 
 std::string comparison_json(const Comparison& comparison) {
-  using Object = nlohmann::ordered_json;
-  Object results = Object::array();
+  Json results = Json::array();
   for (const ComparisonRow& row : comparison.rows) {
-    Object result{{"policy", row.policy},
-                  {"workload", row.workload},
-                  {"utilization", row.utilization},
-                  {"seeds", row.seeds},
-                  {"failure", or_null(row.failure)}};
+    Json result{{"policy", row.policy},
+                {"workload", row.workload},
+                {"utilization", row.utilization},
+                {"seeds", row.seeds},
+                {"failure", or_null(row.failure)}};
     for (const auto& [name, value] : figures_of(row)) result[name] = or_null(value);
     result["theory"] = or_null(theory_of(comparison, row));
     result["segment_utilization"] = row.segment_utilization;
     result["cleaned_utilization"] = row.cleaned_utilization;
     results.push_back(std::move(result));
   }
-  Object settings = Object::object();
+  Json settings = Json::object();
   for (const auto& [name, value] : comparison.settings) settings[name] = value;
-  const Object all{{"model", comparison.model},
-                   {"settings", settings},
-                   {"results", results},
-                   {"notes", comparison.notes},
-                   {"seconds", comparison.seconds},
-                   {"digest", fmt::format("{:016x}", comparison.digest)}};
-  return all.dump(2, ' ', false, Object::error_handler_t::replace) + "\n";
+  const Json all{{"model", comparison.model},
+                 {"settings", settings},
+                 {"results", results},
+                 {"notes", comparison.notes},
+                 {"seconds", comparison.seconds},
+                 {"digest", fmt::format("{:016x}", comparison.digest)}};
+  return document(all);
 }
 
 std::string comparison_csv(const Comparison& comparison) {

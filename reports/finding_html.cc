@@ -178,4 +178,21 @@ std::string finding_html(const Finding& finding, std::string_view program) {
                     finding_details(finding, program));
 }
 
+std::string with_paths_of(const scenario::Finding& now, const scenario::Finding& before,
+                          std::string page) {
+  const auto change = [&](const std::string& from, const std::string& to) {
+    const std::string old_text = Markup(from).source();
+    const size_t at = page.rfind(old_text);
+    if (!from.empty() && !to.empty() && at != std::string::npos)
+      page.replace(at, old_text.size(), Markup(to).source());
+  };
+  if (now.confirmation && before.confirmation)
+    change(before.confirmation->bundle_path, now.confirmation->bundle_path);
+  change(before.image_path, now.image_path);
+  if (!now.case_path.empty())
+    change(replay_command({.case_path = before.case_path}, "").substr(2),
+           replay_command({.case_path = now.case_path}, "").substr(2));
+  return page;
+}
+
 }  // namespace nilsim::report

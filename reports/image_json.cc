@@ -1,25 +1,15 @@
 #include "reports/image_json.h"
 
-#include <nlohmann/json.hpp>
-
 #include "oracles/model/listing.h"
 #include "reports/image_words.h"
+#include "reports/json_values.h"
 #include "workloads/text.h"
 
 namespace nilsim::report {
 namespace {
 
-using Json = nlohmann::ordered_json;
 using workload::printable;
 using workload::printable_name;
-
-// All text that comes from an image has been through printable(), so it is UTF-8.
-std::string document(const Json& object) { return object.dump(2) + "\n"; }
-
-template <class T>
-Json or_null(const std::optional<T>& value) {
-  return value ? Json(*value) : Json();
-}
 
 template <class Items, class Convert>
 Json array_of(const Items& items, const Convert& convert) {

@@ -1,23 +1,15 @@
 #include "reports/json.h"
 
 #include <fmt/core.h>
-#include <nlohmann/json.hpp>
 
 #include "engine/bugs.h"
 #include "oracles/model/listing.h"
+#include "reports/json_values.h"
 #include "reports/total_fields.h"
 #include "workloads/text.h"
 
 namespace nilsim::report {
 namespace {
-
-using Json = nlohmann::ordered_json;
-
-std::string dump(const Json& object) {
-  return object.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
-}
-
-Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
 
 Json on_linux(const std::optional<scenario::Confirmation>& confirmation) {
   if (!confirmation) return {};
@@ -78,7 +70,7 @@ std::string json(const scenario::CampaignResult& result) {
   all["notes"] = result.notes;
   all["page"] = text_or_null(result.page_path);
   all["campaign"] = result.portion ? portion_json(*result.portion) : Json();
-  return dump(all);
+  return document(all);
 }
 
 std::string json(const std::vector<images::ListedFile>& files) {
@@ -96,14 +88,14 @@ std::string json(const std::vector<images::ListedFile>& files) {
                     {"mtime_nsec", status.modified.nanoseconds},
                     {"target", text_or_null(workload::printable_name(target))}});
   }
-  return dump({{"files", list}});
+  return document({{"files", list}});
 }
 
 std::string bug_list_json() {
   Json bugs = Json::array();
   for (const BugInfo& bug : kBugs)
     bugs.push_back({{"name", bug.name}, {"summary", bug.summary}, {"group", bug.group}});
-  return dump({{"bugs", bugs}});
+  return document({{"bugs", bugs}});
 }
 
 }  // namespace nilsim::report

@@ -1,25 +1,23 @@
 // campaign_from_json() of reports/json.h.
-#include <nlohmann/json.hpp>
 
 #include "reports/json.h"
+#include "reports/json_values.h"
 #include "reports/total_fields.h"
 #include "workloads/text.h"
 
 namespace nilsim::report {
 namespace {
 
-using Read = nlohmann::ordered_json;
-
-std::string text_at(const Read& object, const char* name) {
+std::string text_at(const Json& object, const char* name) {
   return object.at(name).is_null() ? "" : object.at(name).get<std::string>();
 }
 
-Result<uint64_t> count_at(const Read& object, const std::string& name) {
+Result<uint64_t> count_at(const Json& object, const std::string& name) {
   if (object.at(name).is_number_unsigned()) return object.at(name).get<uint64_t>();
   return fail(EINVAL, "'" + name + "' is not a count");
 }
 
-scenario::Confirmation read_confirmation(const Read& from, const Read& confirmed) {
+scenario::Confirmation read_confirmation(const Json& from, const Json& confirmed) {
   using Status = scenario::Confirmation::Status;
   scenario::Confirmation confirmation{Status::kNotTried, text_at(from, "reason"),
                                       text_at(from, "kernel"), from.at("messages"),
@@ -29,7 +27,7 @@ scenario::Confirmation read_confirmation(const Read& from, const Read& confirmed
   return confirmation;
 }
 
-Result<scenario::Finding> read_finding(const Read& from) {
+Result<scenario::Finding> read_finding(const Json& from) {
   const auto* invariant = std::ranges::find(model::kInvariantNames, text_at(from, "invariant"));
   if (invariant == model::kInvariantNames.end())
     return fail(EINVAL, "a violation is of an unknown invariant");
@@ -52,7 +50,7 @@ Result<scenario::Finding> read_finding(const Read& from) {
   return finding;
 }
 
-Result<scenario::Portion> read_portion(const Read& from) {
+Result<scenario::Portion> read_portion(const Json& from) {
   scenario::Portion portion{.keeps_going = from.at("keep_going"),
                             .groups_by_kind = from.at("by_kind"),
                             .first_run = TRY(count_at(from, "first_run")),
@@ -68,7 +66,7 @@ Result<scenario::Portion> read_portion(const Read& from) {
   return portion;
 }
 
-Result<scenario::CampaignResult> read_campaign(const Read& from) {
+Result<scenario::CampaignResult> read_campaign(const Json& from) {
   if (!from.contains("campaign") || from.at("campaign").is_null())
     return fail(EINVAL, "it is not a report of 'nilsim run'");
   const auto digest = workload::parse_number(text_at(from, "digest"), UINT64_MAX, 16);
@@ -90,7 +88,7 @@ Result<scenario::CampaignResult> read_campaign(const Read& from) {
     if (from.at("marks").contains(name))
       result.totals.marks[i] = TRY(count_at(from.at("marks"), name));
   }
-  for (const Read& each : from.at("violations")) result.findings.push_back(TRY(read_finding(each)));
+  for (const Json& each : from.at("violations")) result.findings.push_back(TRY(read_finding(each)));
   return result;
 }
 
@@ -99,10 +97,10 @@ Result<scenario::CampaignResult> read_campaign(const Read& from) {
 Result<scenario::CampaignResult> campaign_from_json(std::string_view text) {
   // Copying a value recurses as deep as it is.
   constexpr int kDeepest = 16;
-  const auto is_shallow = [](int depth, Read::parse_event_t, Read&) { return depth <= kDeepest; };
+  const auto is_shallow = [](int depth, Json::parse_event_t, Json&) { return depth <= kDeepest; };
   try {
-    return read_campaign(Read::parse(text, is_shallow));
-  } catch (const Read::exception& error) {
+    return read_campaign(Json::parse(text, is_shallow));
+  } catch (const Json::exception& error) {
     const std::string_view why = error.what();
     return fail(EINVAL, "it is not a whole JSON report of 'nilsim run': " +
                             std::string(why.substr(why.find(' ') + 1, 200)));

@@ -3,8 +3,8 @@
 #include <sstream>
 
 #include <fmt/core.h>
-#include <nlohmann/json.hpp>
 
+#include "reports/json_values.h"
 #include "reports/text.h"
 #include "workloads/text.h"
 
@@ -45,21 +45,19 @@ std::string recording_text(const scenario::Recording& recording, const std::stri
 }
 
 std::string recording_json(const scenario::Recording& recording) {
-  using Object = nlohmann::ordered_json;
   const std::optional<guest::CommandResult>& command = recording.command;
-  const Object object{
+  const Json object{
       {"base", recording.base},
       {"log", recording.log},
-      {"status", command ? Object(command->status) : Object()},
+      {"status", command ? Json(command->status) : Json()},
       {"timed_out", command && command->has_timed_out},
       {"kernel", recording.kernel},
       {"kernel_messages", recording.kernel_messages},
-      {"guest_failure",
-       recording.guest_failure.empty() ? Object() : Object(recording.guest_failure)},
+      {"guest_failure", recording.guest_failure.empty() ? Json() : Json(recording.guest_failure)},
       {"writes", recording.writes},
       {"flushes", recording.flushes},
       {"marks", recording.marks}};
-  return object.dump(2, ' ', false, Object::error_handler_t::replace) + "\n";
+  return document(object);
 }
 
 }  // namespace nilsim::report

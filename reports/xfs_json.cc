@@ -1,6 +1,6 @@
-#include <nlohmann/json.hpp>
 
 #include "reports/image_words.h"
+#include "reports/json_values.h"
 #include "reports/xfs_report.h"
 #include "reports/xfs_words.h"
 #include "workloads/text.h"
@@ -8,15 +8,8 @@
 namespace nilsim::report {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
 // All text from the image goes through printable_name(), so it is UTF-8.
 Json name_json(std::string_view bytes) { return workload::printable_name(bytes); }
-
-template <class T>
-Json or_null(const std::optional<T>& value) {
-  return value ? Json(*value) : Json();
-}
 
 void add_field(Json& object, const std::string& name, const CoreField& field) {
   if (const auto* time = std::get_if<xfs::Timestamp>(&field.value)) {
@@ -95,7 +88,7 @@ std::string with_problems(Json object, const Outcome& outcome) {
   for (const auto& [rule, inode, message] : outcome.problems)
     problems.push_back({{"rule", rule}, {"inode", or_null(inode)}, {"message", message}});
   object["omitted_problems"] = outcome.omitted_problems;
-  return object.dump(2) + "\n";
+  return document(object);
 }
 
 }  // namespace

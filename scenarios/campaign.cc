@@ -41,6 +41,8 @@ class Campaign {
     }
     if (error_) return Failure(*error_);
     if (options_.save_image && last_merged_) TRY(save_volume(TRY(source_.make(*last_merged_))));
+    if (options_.save_image && !last_merged_)
+      result_.notes.emplace_back("no image is saved, since no run was made");
     result_.seconds = stopwatch_.seconds();
     portion_.is_finished = !was_cut_short_ || has_no_runs_left(result_);
     return std::move(result_);
@@ -61,6 +63,9 @@ class Campaign {
   }
 
   bool groups_by_kind() const { return portion_.groups_by_kind; }
+  bool is_earlier(const std::string& kind) const {
+    return groups_by_kind() && options_.earlier_kinds.contains(kind);
+  }
   bool is_interrupted() const { return options_.is_interrupted && options_.is_interrupted(); }
 
   void work(Driver& driver) {
@@ -128,7 +133,8 @@ class Campaign {
     for (Catch& caught : claim(index, finished)) {
       Failing failing{recorded, {std::move(caught)}};
       if (groups_by_kind()) failing.recorded.kind = failing.result.kind;
-      finished.firsts.push_back(known_.covers(failing.result.kind)
+      finished.firsts.push_back(known_.covers(failing.result.kind) ||
+                                        is_earlier(failing.result.kind)
                                     ? Investigation{std::move(failing)}
                                     : TRY(investigate(std::move(failing), driver,
                                                       is_about_linux() && options_.guest.confirms,
@@ -156,10 +162,12 @@ class Campaign {
   void note_idle_operations(const Finished& finished) {
     const Ticket& ticket = finished.ticket;
     if (const FailedOperations& failed = finished.result.failures; failed.count > 0) {
-      result_.notes.push_back(fmt::format("{}: {} of {} operations failed, first {}", ticket.file,
-                                          failed.count, finished.result.totals.operations,
-                                          failed.first));
+      result_.notes.push_back(
+          fmt::format("{}: {} of {} operations failed, first {}",
+                      ticket.given ? ticket.file : "the generator's first workload", failed.count,
+                      finished.result.totals.operations, failed.first));
     }
+    if (!ticket.given) return;
     const auto passed_over =
         std::ranges::find_if_not(*ticket.given, [&](const workload::Operation& each) {
           return options_.fs == FileSystem::kNilfs2 ? driver_takes(each)
@@ -177,7 +185,8 @@ class Campaign {
     // A sum, so that the digests of a campaign's parts add up to its own.
     result_.digest += simdisk::hash_pair(index, finished.result.digest);
     // Once for each file is enough.
-    if (!ticket.file.empty() && ticket.seed == options_.first_seed) note_idle_operations(finished);
+    if ((!ticket.file.empty() || options_.generator) && ticket.seed == options_.first_seed)
+      note_idle_operations(finished);
     for (Finding& earlier : result_.findings) {
       if (groups_by_kind()) earlier.occurrences += std::ranges::count(finished.kinds, earlier.kind);
     }
@@ -185,6 +194,7 @@ class Campaign {
       Finding& finding = result_.findings.emplace_back(describe(each));
       finding.workload_file = ticket.file;
       finding.is_known = known_.covers(finding.kind);
+      if (is_earlier(finding.kind)) continue;
       // The digest keeps the files of different findings apart, from one campaign to the next too.
       const uint64_t digest =
           simdisk::hash_pair(finished.result.digest, simdisk::hash_text(finding.kind));

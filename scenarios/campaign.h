@@ -4,6 +4,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <set>
 
 #include "scenarios/linux/linux_options.h"
 #include "scenarios/results.h"
@@ -85,8 +86,12 @@ struct CampaignOptions {
   // See scenarios/own_check.h.
   std::shared_ptr<const OwnCheck> own_check{};
 
-  // Those two, in words, so that the results of different ones are not joined.
+  // The user's own code, in words, so that the results of different ones are not joined.
   std::string own_parts{};
+
+  // Those that an earlier part has found. Where one finding stands for its kind, they are only
+  // counted.
+  std::set<std::string> earlier_kinds{};
 
   // Any but NILFS2 needs a target of Linux.
   FileSystem fs = FileSystem::kNilfs2;

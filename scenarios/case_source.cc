@@ -63,6 +63,10 @@ Result<CaseSource> CaseSource::open(const CampaignOptions& options) {
                 "a generator takes the place of workload files and of an exhaustive search");
   if (options.exhaustive && !options.workloads.empty())
     return fail(EINVAL, "choose either workload files or an exhaustive search");
+  if (const auto& faults = options.faults;
+      options.own_check && faults &&
+      !(faults->crash || faults->reorder || faults->tear || faults->eio || faults->clock))
+    return fail(EINVAL, "with no fault that cuts the power, your invariant would never be called");
   if (is_given && (options.length || !options.profile.empty()))
     return fail(EINVAL, "a profile or a length applies only to generated workloads");
   if (options.exhaustive &&

@@ -1,5 +1,7 @@
 #include "scenarios/scenario.h"
 
+#include <bit>
+
 #include <fmt/core.h>
 
 #include "scenarios/case_own_parts.h"
@@ -11,6 +13,21 @@ namespace {
 
 constexpr uint64_t kScenarioBytes = uint64_t{8} << 20U;
 
+// A log that enters a new segment flushes first, so short segments would hide a missing fsync.
+void choose_geometry(Choices& choices) {
+  constexpr uint64_t kSegments = 64;
+  const uint64_t block_size = std::max(*choices.block_size, 1U);
+  if (!choices.size_bytes) {
+    choices.size_bytes =
+        std::max(kScenarioBytes, kSegments * choices.blocks_per_segment.value_or(0) * block_size);
+  }
+  if (!choices.blocks_per_segment) {
+    choices.blocks_per_segment =
+        std::clamp<uint64_t>(std::bit_floor(*choices.size_bytes / kSegments / block_size), 16,
+                             MkfsOptions().blocks_per_segment);
+  }
+}
+
 Failure does_not_repeat() {
   return fail(EIO, "the scenario went another way when it was run again");
 }
@@ -20,7 +37,8 @@ Failure does_not_repeat() {
 Result<std::unique_ptr<Scenario>> Scenario::start(const CampaignOptions& options,
                                                   uint64_t protection_seconds) {
   Choices choices = options.choices;
-  if (!choices.size_bytes && !choices.blocks_per_segment) choices.size_bytes = kScenarioBytes;
+  choices.block_size = Setup::draw(options.first_seed, choices).mkfs.block_size;
+  choose_geometry(choices);
   // The operations are run again for each search, and must then meet the same cleaner.
   if (choices.cleaner && choices.cleaner->own)
     choices.cleaner->own = remembering(choices.cleaner->own, std::make_shared<Rankings>());

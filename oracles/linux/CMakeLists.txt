@@ -15,12 +15,16 @@ target_include_directories(nilsim-guest-init PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_options(nilsim-guest-init PRIVATE -fno-sanitize=all ${NILSIM_NO_EDGES})
 target_link_options(nilsim-guest-init PRIVATE -static -s -fno-sanitize=all)
 
+# As they are installed, so that the build's programs find these before any that are.
+set_target_properties(nilsim-guest-agent nilsim-guest-init PROPERTIES
+  RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/libexec/nilsim)
+
 nilsim_library(linux_oracle
   SOURCES batch.cc choose_machine.cc guest_programs.cc initramfs.cc kernel.cc kernel_log.cc
           kernel_modules.cc process.cc qemu.cc session.cc temporary_folder.cc user_mode_linux.cc
   USES nilsim::linux_wire)
 target_compile_definitions(nilsim_linux_oracle
-  PRIVATE NILSIM_BUILT_GUEST_DIR="${CMAKE_CURRENT_BINARY_DIR}"
+  PRIVATE NILSIM_BUILT_GUEST_DIR="${PROJECT_BINARY_DIR}/libexec/nilsim"
           NILSIM_INSTALLED_GUEST_DIR="${CMAKE_INSTALL_PREFIX}/libexec/nilsim")
 add_dependencies(nilsim_linux_oracle nilsim-guest-agent nilsim-guest-init)
 

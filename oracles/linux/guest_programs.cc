@@ -23,9 +23,13 @@ fs::path folder_of_this_code() {
 fs::path find_guest_program(const char* name) {
   std::vector<fs::path> folders;
   if (const char* chosen = std::getenv("NILSIM_GUEST_DIR")) folders.emplace_back(chosen);
-  const fs::path here = folder_of_this_code();
-  folders.insert(folders.end(), {here.parent_path() / "libexec/nilsim", here / "libexec/nilsim",
-                                 NILSIM_BUILT_GUEST_DIR, NILSIM_INSTALLED_GUEST_DIR});
+  // From lib/python3.N/dist-packages/nilsim, the prefix is so far up.
+  constexpr int kMostLevels = 4;
+  fs::path above = folder_of_this_code();
+  for (int level = 0; level <= kMostLevels; ++level, above = above.parent_path())
+    folders.push_back(above / "libexec/nilsim");
+  folders.insert(folders.end(),
+                 {NILSIM_BUILT_GUEST_DIR, NILSIM_INSTALLED_GUEST_DIR, "/usr/libexec/nilsim"});
   const auto found = std::ranges::find_if(folders, [&](const fs::path& folder) {
     std::error_code ignored;
     return fs::exists(folder / name, ignored);

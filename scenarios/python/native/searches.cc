@@ -1,26 +1,13 @@
 #include "scenarios/python/native/searches.h"
 
 #include "reports/campaign_html.h"
-#include "reports/finding_html.h"
 #include "reports/json.h"
 #include "reports/text.h"
 #include "scenarios/merge.h"
 
 namespace nilsim::python {
-namespace {
 
 using scenario::CampaignResult;
-
-// The page names the files where they will be once they have been gathered in `folder`.
-Result<> save_page_for(const std::filesystem::path& folder, scenario::Finding& finding) {
-  scenario::Finding moved = finding;
-  for (std::string* path : {&moved.case_path, &moved.image_path})
-    *path = folder / std::filesystem::path(*path).filename();
-  finding.page_path = std::filesystem::path(finding.case_path).replace_extension(".html");
-  return cli::save_report(finding.page_path, report::finding_html(moved, "nilsim"));
-}
-
-}  // namespace
 
 py::dict reports_of(const CampaignResult& result, const report::Invocation& invocation) {
   py::list findings;
@@ -90,14 +77,12 @@ std::string Search::run_part(uint64_t first, uint64_t end, const std::vector<std
   part.seconds.reset();
   part.shard.reset();
   part.range = {first, end};
-  std::ignore = kinds;
+  part.earlier_kinds = {kinds.begin(), kinds.end()};
   part.out = folder;
   part.is_interrupted = [this] { return supervisor_->is_interrupted(); };
   return report::json(supervisor_->run([&]() -> Result<CampaignResult> {
     CampaignResult result = TRY(run_campaign(part));
-    for (scenario::Finding& each : result.findings) {
-      if (each.story) TRY(save_page_for(run_->campaign.out, each));
-    }
+    save_pages(result, run_->presentation);
     return result;
   }));
 }
@@ -114,6 +99,7 @@ std::string Search::append(const std::string& whole, const std::string& part,
   added.findings.assign(joined.findings.begin() + earlier, joined.findings.end());
   find_files_in(folder, added);
   gather_files_in(run_->campaign.out, added);
+  cli::correct_pages(next.findings, added);
   std::ranges::copy(added.findings, joined.findings.begin() + earlier);
   joined.seconds = seconds;
   or_raise(run_->keep_progress(joined));
