@@ -10,8 +10,8 @@
 #include "cli/search.h"
 #include "reports/comparison_html.h"
 #include "reports/comparison_text.h"
+#include "scenarios/cases/setting_names.h"
 #include "scenarios/lab/traffic.h"
-#include "scenarios/setting_names.h"
 #include "workloads/text.h"
 
 namespace nilsim::cli {

@@ -1,4 +1,4 @@
-"""docs/limits.md: quick refusals, and what a full disk or Ctrl-C leaves."""
+"""docs/reference/limits.md: quick refusals, and what a full disk or Ctrl-C leaves."""
 import json
 import os
 import pathlib

@@ -4,7 +4,7 @@
 #include "cli/trace_check_request.h"
 #include "reports/json.h"
 #include "reports/text.h"
-#include "scenarios/setting_names.h"
+#include "scenarios/cases/setting_names.h"
 #include "scenarios/traces/trace_case.h"
 
 namespace nilsim::cli {

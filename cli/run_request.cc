@@ -6,8 +6,8 @@
 
 #include "cli/linux_arguments.h"
 #include "reports/json.h"
+#include "scenarios/cases/setting_names.h"
 #include "scenarios/merge.h"
-#include "scenarios/setting_names.h"
 #include "workloads/exhaustive.h"
 #include "workloads/profile.h"
 #include "workloads/text.h"

@@ -12,16 +12,21 @@ nilsim_library(image_tools
   PRIVATE nilsim::scenarios)
 
 nilsim_library(scenarios
-  SOURCES boot.cc breach_check.cc campaign.cc campaign_plan.cc case.cc case_own_parts.cc case_source.cc
-          checks.cc crash_judge.cc crash_judge_recoveries.cc engine_target.cc execution.cc finding.cc
-          finding_kind.cc idempotence.cc known_findings.cc loss_text.cc memos.cc merge.cc
-          observation.cc own_check.cc progress.cc queries.cc recoverer.cc replay.cc room.cc run.cc
-          runner.cc scenario.cc search.cc setting_names.cc setup.cc shrink.cc simpler.cc
-          slow_listing.cc start_image.cc story_of_run.cc story_parts.cc tree_reader.cc
-          linux/bundle.cc linux/bundle_of_run.cc linux/bundle_report.cc
-          linux/confirmation.cc linux/driver.cc linux/driver_runner.cc linux/on_driver.cc
-          linux/guest_runner.cc linux/recorded_steps.cc other_fs/crash_sample.cc other_fs/file_systems.cc
-          other_fs/flush_faults.cc other_fs/kernel_judge.cc other_fs/other_fs_cases.cc other_fs/other_fs_runner.cc
+  SOURCES boot.cc campaign.cc engine_target.cc execution.cc merge.cc queries.cc replay.cc run.cc
+          runner.cc scenario.cc search.cc setup.cc start_image.cc
+          campaigns/campaign_plan.cc campaigns/case_source.cc campaigns/room.cc
+          cases/case.cc cases/case_own_parts.cc cases/loss_text.cc cases/setting_names.cc
+          findings/finding.cc findings/finding_kind.cc findings/known_findings.cc findings/shrink.cc
+          findings/simpler.cc findings/story_of_run.cc findings/story_parts.cc
+          judging/breach_check.cc judging/checks.cc judging/crash_judge.cc
+          judging/crash_judge_recoveries.cc judging/idempotence.cc judging/memos.cc
+          judging/observation.cc judging/own_check.cc judging/progress.cc judging/recoverer.cc
+          judging/slow_listing.cc judging/tree_reader.cc
+          linux/bundle.cc linux/bundle_of_run.cc linux/bundle_report.cc linux/confirmation.cc
+          linux/driver.cc linux/driver_runner.cc linux/guest_runner.cc linux/on_driver.cc
+          linux/recorded_steps.cc
+          other_fs/crash_sample.cc other_fs/file_systems.cc other_fs/flush_faults.cc
+          other_fs/kernel_judge.cc other_fs/other_fs_cases.cc other_fs/other_fs_runner.cc
           other_fs/tools.cc
   USES nilsim::checker nilsim::engine nilsim::images nilsim::linux_oracle nilsim::model
        nilsim::simdisk nilsim::workloads
@@ -33,7 +38,9 @@ nilsim_embed(nilsim_scenarios bundle_script.inc linux/bundle_script
   show_fault/steps.py show_fault/symptom.py show_fault/tree.py show_fault/trial.py)
 
 nilsim_test(scenarios
-  SOURCES memos_test.cc properties_test.cc run_test.cc search_test.cc story_parts_test.cc
+  SOURCES properties_test.cc run_test.cc search_test.cc
+          findings/story_parts_test.cc
+          judging/memos_test.cc
   USES nilsim::scenarios rapidcheck)
 
 if(TARGET linux_guest_test)

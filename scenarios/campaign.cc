@@ -6,8 +6,8 @@
 
 #include <fmt/core.h>
 
-#include "scenarios/campaign_plan.h"
-#include "scenarios/finding.h"
+#include "scenarios/campaigns/campaign_plan.h"
+#include "scenarios/findings/finding.h"
 #include "scenarios/linux/driver_runner.h"
 #include "scenarios/merge.h"
 #include "scenarios/other_fs/file_systems.h"

@@ -83,7 +83,7 @@ struct CampaignOptions {
   // Makes each seed's workload in place of our generator. Called by any thread.
   std::function<Result<workload::Workload>(uint64_t seed)> generator{};
 
-  // See scenarios/own_check.h.
+  // See scenarios/judging/own_check.h.
   std::shared_ptr<const OwnCheck> own_check{};
 
   // The user's own code, in words, so that the results of different ones are not joined.

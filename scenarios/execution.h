@@ -3,8 +3,8 @@
 #include <set>
 
 #include "scenarios/engine_target.h"
+#include "scenarios/judging/slow_listing.h"
 #include "scenarios/runner.h"
-#include "scenarios/slow_listing.h"
 
 namespace nilsim::scenario {
 

@@ -8,7 +8,7 @@
 
 #include "engine/log/log_reader.h"
 #include "engine/log/superblocks.h"
-#include "scenarios/tree_reader.h"
+#include "scenarios/judging/tree_reader.h"
 
 namespace nilsim::scenario {
 namespace {

@@ -2,7 +2,7 @@
 #include <fmt/core.h>
 
 #include "scenarios/campaign.h"
-#include "scenarios/finding.h"
+#include "scenarios/findings/finding.h"
 #include "scenarios/linux/driver_runner.h"
 #include "scenarios/stopwatch.h"
 

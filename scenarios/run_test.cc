@@ -4,7 +4,7 @@
 
 #include <boost/test/unit_test.hpp>
 
-#include "scenarios/shrink.h"
+#include "scenarios/findings/shrink.h"
 #include "scenarios/start_image.h"
 #include "scenarios/test_cases.h"
 

@@ -4,8 +4,8 @@
 
 #include <fmt/core.h>
 
-#include "scenarios/checks.h"
-#include "scenarios/tree_reader.h"
+#include "scenarios/judging/checks.h"
+#include "scenarios/judging/tree_reader.h"
 #include "workloads/workload_text.h"
 
 namespace nilsim::scenario {

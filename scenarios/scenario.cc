@@ -4,8 +4,8 @@
 
 #include <fmt/core.h>
 
-#include "scenarios/case_own_parts.h"
-#include "scenarios/finding.h"
+#include "scenarios/cases/case_own_parts.h"
+#include "scenarios/findings/finding.h"
 #include "scenarios/start_image.h"
 
 namespace nilsim::scenario {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "scenarios/campaign.h"
-#include "scenarios/own_check.h"
-#include "scenarios/shrink.h"
+#include "scenarios/findings/shrink.h"
+#include "scenarios/judging/own_check.h"
 
 namespace nilsim::scenario {
 

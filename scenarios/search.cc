@@ -1,6 +1,6 @@
 #include "scenarios/search.h"
 
-#include "scenarios/crash_judge.h"
+#include "scenarios/judging/crash_judge.h"
 #include "scenarios/other_fs/crash_sample.h"
 #include "scenarios/other_fs/kernel_judge.h"
 #include "simdisk/breaches.h"

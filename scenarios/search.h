@@ -1,6 +1,6 @@
 #pragma once
 
-#include "scenarios/case.h"
+#include "scenarios/cases/case.h"
 #include "scenarios/runner.h"
 
 namespace nilsim::scenario {

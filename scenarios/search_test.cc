@@ -1,9 +1,9 @@
 // Several boots, I/O errors, the swarm, reuse and shrinking.
 #include <set>
 
-#include "scenarios/case_source.h"
-#include "scenarios/idempotence.h"
-#include "scenarios/shrink.h"
+#include "scenarios/campaigns/case_source.h"
+#include "scenarios/findings/shrink.h"
+#include "scenarios/judging/idempotence.h"
 #include "scenarios/test_cases.h"
 
 namespace nilsim::scenario {

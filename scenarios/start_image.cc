@@ -6,8 +6,8 @@
 
 #include "oracles/model/footprint.h"
 #include "scenarios/images/tree_walk.h"
-#include "scenarios/observation.h"
-#include "scenarios/tree_reader.h"
+#include "scenarios/judging/observation.h"
+#include "scenarios/judging/tree_reader.h"
 #include "simdisk/overlay.h"
 
 namespace nilsim::scenario {

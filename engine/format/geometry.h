@@ -11,7 +11,8 @@ struct Superblock;
 constexpr uint32_t kMinBlocksPerSegment = 16;
 constexpr uint64_t kMinReservedSegments = 8;
 
-// nilsim's own limits (docs/limits.md). They bound the work that a few fields can ask for.
+// nilsim's own limits (docs/reference/limits.md). They bound the work that a few fields can ask
+// for.
 constexpr uint64_t kMaxSegmentBytes = uint64_t{1} << 30U;
 constexpr uint64_t kMaxSegments = uint64_t{1} << 24U;
 

@@ -1,7 +1,7 @@
 // Turns bytes into a run with power cuts, so that coverage guides the crash search.
 #pragma once
 
-#include "scenarios/case.h"
+#include "scenarios/cases/case.h"
 
 namespace nilsim::fuzz {
 

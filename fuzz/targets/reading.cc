@@ -11,7 +11,7 @@
 #include "scenarios/images/segment_walk.h"
 #include "scenarios/images/signatures.h"
 #include "scenarios/images/tree_walk.h"
-#include "scenarios/tree_reader.h"
+#include "scenarios/judging/tree_reader.h"
 #include "simdisk/sim_clock.h"
 
 namespace nilsim::fuzz {

@@ -8,7 +8,7 @@
 #include "reports/campaign_tables.h"
 #include "reports/json.h"
 #include "reports/text.h"
-#include "scenarios/known_findings.h"
+#include "scenarios/findings/known_findings.h"
 #include "scenarios/lab/cleanerd_conf.h"
 #include "scenarios/lab/file_events.h"
 #include "scenarios/merge.h"
@@ -148,9 +148,12 @@ void read_as_report(std::string_view input) {
   if (!again || report::json(*again) != text) broken("a report reads back", text);
 
   scenario::CampaignResult rest = *read;
-  rest.portion->first_run = rest.portion->next_run = std::exchange(rest.portion->end_run, rest.portion->all_runs);
-  const scenario::CampaignResult shown = scenario::merge({{"one", *read}, {"other", rest}}).value_or(*read);
-  const std::string all = report::text(shown) + report::junit(shown, {}) + report::campaign_html(shown, {});
+  rest.portion->first_run = rest.portion->next_run =
+      std::exchange(rest.portion->end_run, rest.portion->all_runs);
+  const scenario::CampaignResult shown =
+      scenario::merge({{"one", *read}, {"other", rest}}).value_or(*read);
+  const std::string all =
+      report::text(shown) + report::junit(shown, {}) + report::campaign_html(shown, {});
   require(all.find_first_of("\x1B\r") == std::string::npos, "a report holds no control character");
 }
 

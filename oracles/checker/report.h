@@ -16,7 +16,7 @@ enum class Severity {
 
 struct Finding {
   Severity severity = Severity::kError;
-  std::string rule{};       // a stable name, listed in docs/checker.md
+  std::string rule{};       // a stable name, listed in docs/reference/checker.md
   std::string structure{};  // "superblock", "log", "DAT", "directory" and so on
   std::optional<uint64_t> inode{};
   std::string path{};               // raw bytes; empty if the inode has no name in the checkpoint

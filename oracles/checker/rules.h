@@ -1,4 +1,4 @@
-// The catalogue of rules. docs/checker.md says what each one means.
+// The catalogue of rules. docs/reference/checker.md says what each one means.
 #pragma once
 
 #include <array>

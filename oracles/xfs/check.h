@@ -1,4 +1,5 @@
-// Verifies the inodes of an XFS volume (docs/xfs.md). It only reads, and does not replay the log.
+// Verifies the inodes of an XFS volume (docs/reference/xfs.md). It only reads, and does not replay
+// the log.
 #pragma once
 
 #include "engine/block_device.h"

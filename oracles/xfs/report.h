@@ -12,7 +12,7 @@ namespace nilsim::xfs {
 using Uuid = std::array<uint8_t, 16>;
 
 struct Problem {
-  std::string rule{};  // a stable name, listed in docs/xfs.md
+  std::string rule{};  // a stable name, listed in docs/reference/xfs.md
   std::optional<uint64_t> inode{};
   std::string message{};  // printable ASCII; names the structure and the field
 };

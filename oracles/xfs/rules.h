@@ -1,4 +1,4 @@
-// The catalogue of rules. docs/xfs.md says what each one means.
+// The catalogue of rules. docs/reference/xfs.md says what each one means.
 #pragma once
 
 #include <algorithm>

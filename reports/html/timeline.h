@@ -1,7 +1,7 @@
 #pragma once
 
 #include "reports/markup.h"
-#include "scenarios/story.h"
+#include "scenarios/findings/story.h"
 
 namespace nilsim::report::html {
 

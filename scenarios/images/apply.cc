@@ -3,8 +3,8 @@
 #include <ctime>
 
 #include "engine/log/superblocks.h"
+#include "scenarios/campaigns/room.h"
 #include "scenarios/engine_target.h"
-#include "scenarios/room.h"
 #include "simdisk/sim_disk.h"
 #include "workloads/workload_text.h"
 

@@ -6,9 +6,9 @@
 
 #include <fmt/core.h>
 
+#include "scenarios/cases/setting_names.h"
 #include "scenarios/lab/figures.h"
 #include "scenarios/lab/plan.h"
-#include "scenarios/setting_names.h"
 #include "scenarios/stopwatch.h"
 #include "simdisk/sim_disk.h"
 

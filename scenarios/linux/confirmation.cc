@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "scenarios/checks.h"
+#include "scenarios/judging/checks.h"
 #include "simdisk/image_file.h"
 
 namespace nilsim::scenario {

@@ -3,8 +3,8 @@
 
 #include <functional>
 
+#include "scenarios/judging/observation.h"
 #include "scenarios/linux/driver.h"
-#include "scenarios/observation.h"
 #include "scenarios/results.h"
 
 namespace nilsim::scenario {

@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-#include "scenarios/crash_judge.h"
+#include "scenarios/judging/crash_judge.h"
 #include "simdisk/image_file.h"
 
 namespace nilsim::scenario {

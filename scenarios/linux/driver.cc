@@ -7,7 +7,7 @@
 
 #include "oracles/linux/choose_machine.h"
 #include "oracles/linux/kernel_log.h"
-#include "scenarios/checks.h"
+#include "scenarios/judging/checks.h"
 #include "simdisk/image_file.h"
 
 namespace nilsim::scenario {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "scenarios/checks.h"
+#include "scenarios/judging/checks.h"
 #include "scenarios/linux/quirks.h"
 #include "workloads/workload_text.h"
 

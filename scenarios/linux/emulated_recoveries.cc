@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include "oracles/checker/checker.h"
-#include "scenarios/finding_kind.h"
+#include "scenarios/findings/finding_kind.h"
+#include "scenarios/judging/tree_reader.h"
 #include "scenarios/linux/driver_runner.h"
 #include "scenarios/linux/emulation.h"
-#include "scenarios/tree_reader.h"
 #include "simdisk/crash_states.h"
 
 namespace nilsim::scenario {

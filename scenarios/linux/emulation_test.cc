@@ -1,12 +1,12 @@
-// The `linux` protocol against the driver (docs/linux.md). NILSIM_LINUX_FULL=1 runs the full size,
-// and NILSIM_TEST_KERNEL names another kernel.
+// The `linux` protocol against the driver (docs/reference/driver.md). NILSIM_LINUX_FULL=1 runs the
+// full size, and NILSIM_TEST_KERNEL names another kernel.
 #include "scenarios/linux/emulation.h"
 
 #include <boost/test/unit_test.hpp>
 #include <fmt/ranges.h>
 
 #include "oracles/linux/require_kernel.h"
-#include "scenarios/case_source.h"
+#include "scenarios/campaigns/case_source.h"
 #include "scenarios/linux/driver_runner.h"
 #include "workloads/workload_text.h"
 

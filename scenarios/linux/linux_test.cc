@@ -1,4 +1,5 @@
-// The cross-checks with the real driver (docs/linux.md). NILSIM_LINUX_FULL=1 runs the full size.
+// The cross-checks with the real driver (docs/reference/driver.md). NILSIM_LINUX_FULL=1 runs the
+// full size.
 #include <algorithm>
 
 #include <boost/test/unit_test.hpp>

@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "scenarios/checks.h"
-#include "scenarios/crash_judge.h"
-#include "scenarios/idempotence.h"
+#include "scenarios/judging/checks.h"
+#include "scenarios/judging/crash_judge.h"
+#include "scenarios/judging/idempotence.h"
 #include "scenarios/linux/driver_runner.h"
 #include "scenarios/other_fs/kernel_judge.h"
 

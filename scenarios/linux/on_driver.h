@@ -1,8 +1,8 @@
 // Takes a failing case to the real driver.
 #pragma once
 
+#include "scenarios/findings/shrink.h"
 #include "scenarios/linux/confirmation.h"
-#include "scenarios/shrink.h"
 
 namespace nilsim::scenario {
 

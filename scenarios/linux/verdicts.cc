@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "scenarios/images/open_image.h"
-#include "scenarios/tree_reader.h"
+#include "scenarios/judging/tree_reader.h"
 #include "workloads/workload_text.h"
 
 namespace nilsim::scenario {

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "scenarios/checks.h"
+#include "scenarios/judging/checks.h"
 #include "scenarios/other_fs/flush_faults.h"
 #include "scenarios/other_fs/tools.h"
 #include "simdisk/breaches.h"

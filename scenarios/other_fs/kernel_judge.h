@@ -2,7 +2,7 @@
 
 #include "oracles/model/weak_contract.h"
 #include "scenarios/boot.h"
-#include "scenarios/finding_kind.h"
+#include "scenarios/findings/finding_kind.h"
 #include "scenarios/linux/driver.h"
 #include "scenarios/results.h"
 

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "scenarios/campaigns/room.h"
 #include "scenarios/other_fs/tools.h"
-#include "scenarios/room.h"
 
 namespace nilsim::scenario {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "scenarios/campaign.h"
-#include "scenarios/case.h"
+#include "scenarios/cases/case.h"
 
 namespace nilsim::scenario {
 

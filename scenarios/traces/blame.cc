@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "scenarios/finding_kind.h"
+#include "scenarios/findings/finding_kind.h"
 
 namespace nilsim::traces {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <fmt/core.h>
 
-#include "scenarios/fault_counts.h"
+#include "scenarios/judging/fault_counts.h"
 #include "scenarios/traces/blame.h"
 
 namespace nilsim::traces {

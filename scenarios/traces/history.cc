@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "scenarios/checks.h"
+#include "scenarios/judging/checks.h"
 
 namespace nilsim::traces {
 namespace {

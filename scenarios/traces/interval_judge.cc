@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "oracles/model/history.h"
-#include "scenarios/checks.h"
+#include "scenarios/judging/checks.h"
 
 namespace nilsim::traces {
 

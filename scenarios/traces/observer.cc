@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "scenarios/checks.h"
+#include "scenarios/judging/checks.h"
 #include "scenarios/traces/watched_disk.h"
 
 namespace nilsim::traces {

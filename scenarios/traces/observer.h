@@ -5,7 +5,7 @@
 
 #include <boost/unordered/unordered_flat_set.hpp>
 
-#include "scenarios/observation.h"
+#include "scenarios/judging/observation.h"
 #include "simdisk/overlay.h"
 #include "simdisk/sim_clock.h"
 

@@ -4,7 +4,7 @@
 
 #include <fmt/core.h>
 
-#include "scenarios/loss_text.h"
+#include "scenarios/cases/loss_text.h"
 #include "workloads/text.h"
 
 namespace nilsim::traces {

@@ -1,4 +1,4 @@
-// One crash of a recording, as a text file (docs/traces.md).
+// One crash of a recording, as a text file (docs/reference/recordings.md).
 #pragma once
 
 #include "scenarios/traces/check_command.h"

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "scenarios/known_findings.h"
+#include "scenarios/findings/known_findings.h"
 #include "scenarios/stopwatch.h"
 
 namespace nilsim::traces {

@@ -1,4 +1,5 @@
-// Crash-tests a dm-log-writes recording of Linux, with no model of its workload (docs/traces.md).
+// Crash-tests a dm-log-writes recording of Linux, with no model of its workload
+// (docs/reference/recordings.md).
 #pragma once
 
 #include "scenarios/traces/explorer.h"

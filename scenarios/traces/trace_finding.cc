@@ -4,8 +4,8 @@
 
 #include <fmt/format.h>
 
+#include "scenarios/cases/loss_text.h"
 #include "scenarios/linux/bundle.h"
-#include "scenarios/loss_text.h"
 #include "scenarios/traces/trace_story.h"
 #include "workloads/text.h"
 

@@ -4,7 +4,7 @@
 
 #include <fmt/core.h>
 
-#include "scenarios/story_parts.h"
+#include "scenarios/findings/story_parts.h"
 #include "workloads/text.h"
 
 namespace nilsim::traces {

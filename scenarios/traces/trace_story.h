@@ -1,6 +1,6 @@
 #pragma once
 
-#include "scenarios/story.h"
+#include "scenarios/findings/story.h"
 #include "scenarios/traces/trace_finding.h"
 
 namespace nilsim::traces {

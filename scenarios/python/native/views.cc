@@ -1,8 +1,8 @@
 #include "scenarios/python/native/views.h"
 
-#include "scenarios/finding.h"
+#include "scenarios/findings/finding.h"
+#include "scenarios/findings/story_parts.h"
 #include "scenarios/python/native/bridge.h"
-#include "scenarios/story_parts.h"
 
 namespace nilsim::python {
 namespace {

@@ -1,7 +1,7 @@
 // What Python reads volumes through.
 #pragma once
 
-#include "scenarios/own_check.h"
+#include "scenarios/judging/own_check.h"
 
 namespace nilsim::python {
 
