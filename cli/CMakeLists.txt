@@ -33,11 +33,13 @@ foreach(suite IN ITEMS bugs cleaner cleaner_input formats image image_files imag
   nilsim_pytest(cli_${suite} ${suite}_test.py)
 endforeach()
 if(NILSIM_TESTS)
+  # The longest start first, so that no core is idle at the end.
+  set_tests_properties(cli_bugs cli_search PROPERTIES COST 100)
   set_property(TEST cli_pages APPEND PROPERTY
     ENVIRONMENT "NILSIM_AWKWARD_COMPARISON=$<TARGET_FILE:awkward_comparison>")
 endif()
 if(TARGET linux_guest_test)
-  foreach(suite IN ITEMS bundle driver record xfs_driver)
+  foreach(suite IN ITEMS bundle driver other_fs record xfs_driver)
     nilsim_pytest(cli_${suite}_linux ${suite}_test.py)
   endforeach()
 endif()

@@ -58,7 +58,7 @@ def kinds(result):
 
 
 def known_of(fs):
-    path = CASES / f"{fs}.known"
+    path = Path(__file__).parent.parent / "docs" / "examples" / f"{fs}.known"
     return path.read_text() if path.exists() else "#"
 
 

@@ -42,7 +42,3 @@ nilsim_test(scenarios
           findings/story_parts_test.cc
           judging/memos_test.cc
   USES nilsim::scenarios rapidcheck)
-
-if(TARGET linux_guest_test)
-  nilsim_pytest(cli_other_fs_linux ../cli/other_fs_test.py)
-endif()
