@@ -67,7 +67,8 @@ def test_findings_follow_their_shard_to_another_machine(nilsim, tmp_path):
     finding, = merged["violations"]
     assert finding["case"].startswith("all/")
     page = (tmp_path / finding["page"]).read_text()
-    assert f"replay {finding['case']}" in page and finding["image"] in page and "shard-1" not in page
+    assert f"replay {finding['case']}" in page and finding["image"] in page
+    assert "shard-1" not in page
     assert nilsim("replay", finding["case"]).returncode == 1
     assert os.stat(finding["image"]).st_blocks * 512 < os.stat(finding["image"]).st_size / 2
     assert "downloads/shard-2/seed-" in merged["notes"][0]
