@@ -168,6 +168,21 @@ def test_a_missing_program_is_named_with_its_package(nilsim, tmp_path):
         (tmp_path / missing).symlink_to("/bin/true")
 
 
+def test_a_checker_that_cannot_run_is_no_finding(nilsim, linux, tmp_path):
+    (tmp_path / "e2fsck").write_text("#!/bin/sh\necho no such library; exit 127")
+    (tmp_path / "e2fsck").chmod(0o755)
+    result = nilsim("run", "--target", "linux", "--fs", "ext4", "--seed", 1, "--length", 1,
+                    cwd=tmp_path, env={"PATH": f"{tmp_path}:/usr/bin"})
+    assert result.returncode == 2 and "cannot be run: no such library" in result.stderr
+
+
+def test_huge_holes_are_no_hang_and_the_largest_size_no_fault(run):
+    result = run("ext4", "--states", 2, operations=(
+        "create /a;write /a 1T 9;truncate /a 2T;mkdir /d;chattr /d S;write /a 17T 1;sync"))
+    assert result["crash_states"] > 0
+    assert "not run on ext4, first 'chattr /d S'" in result["notes"][0]
+
+
 def test_a_missing_driver_is_named(nilsim, linux, tmp_path):
     shutil.copy("/usr/bin/linux.uml", tmp_path / "linux")
     for module in ("nilfs2.ko", "loop.ko"):

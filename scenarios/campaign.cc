@@ -41,6 +41,9 @@ class Campaign {
     }
     if (error_) return Failure(*error_);
     if (options_.save_image && last_merged_) TRY(save_volume(TRY(source_.make(*last_merged_))));
+    if (options_.fs != FileSystem::kNilfs2 && last_merged_ && result_.totals.crash_states == 0)
+      result_.notes.emplace_back(
+          "no crash state was judged, so the file system's checker never ran");
     if (options_.save_image && !last_merged_)
       result_.notes.emplace_back("no image is saved, since no run was made");
     result_.seconds = stopwatch_.seconds();
@@ -167,15 +170,17 @@ class Campaign {
                       ticket.given ? ticket.file : "the generator's first workload", failed.count,
                       finished.result.totals.operations, failed.first));
     }
-    if (!ticket.given) return;
-    const auto passed_over =
-        std::ranges::find_if_not(*ticket.given, [&](const workload::Operation& each) {
-          return options_.fs == FileSystem::kNilfs2 ? driver_takes(each)
-                                                    : other_fs_has(options_.fs, each);
-        });
-    if (options_.target == Target::kLinux && passed_over != ticket.given->end()) {
-      result_.notes.push_back(fmt::format("{}: some operations are not run on Linux, first '{}'",
-                                          ticket.file, workload::to_text(*passed_over)));
+    if (!ticket.given || options_.target != Target::kLinux) return;
+    const auto note_left_out = [&](std::string_view target, const workload::Operation& first) {
+      result_.notes.push_back(fmt::format("{}: some operations are not run on {}, first '{}'",
+                                          ticket.file, target, workload::to_text(first)));
+    };
+    if (options_.fs != FileSystem::kNilfs2) {
+      if (const auto* first = first_left_out(options_.fs, *ticket.given))
+        note_left_out(name_of(options_.fs), *first);
+    } else if (const auto first = std::ranges::find_if_not(*ticket.given, driver_takes);
+               first != ticket.given->end()) {
+      note_left_out("Linux", *first);
     }
   }
 

@@ -113,6 +113,26 @@ bool WeakContract::must_exist(size_t link) const {
          promises_.stays()[promises_.links()[link].stays.back()].until > running_;
 }
 
+// A rename was to replace the link, but the file that it moves is still under an older name.
+bool WeakContract::awaits_replacement(size_t link, const Graph& entries_of_link) const {
+  const std::vector<Stay>& stays = promises_.stays();
+  const Stay& last = stays[promises_.links()[link].stays.back()];
+  if (!floors_.existence[link] || !is_open(last)) return false;
+  const std::vector<size_t>& place = promises_.places().at({last.directory, last.name});
+  const auto next =
+      std::ranges::find(place, last.until, [&](size_t each) { return stays[each].from; });
+  if (next == place.end()) return false;
+  const size_t mover = stays[*next].link;
+  return std::ranges::any_of(entries_of_link[mover], [&](size_t entry) {
+    const auto is_new_name = [&](size_t each) {
+      return each >= *next && stays[each].name == last_name(found_[entry].path);
+    };
+    return std::ranges::all_of(links_of_entry_[entry],
+                               [&](size_t each) { return each == mover; }) &&
+           std::ranges::none_of(promises_.links()[mover].stays, is_new_name);
+  });
+}
+
 // For a link that is sure to exist.
 Promise WeakContract::last_promise_of(size_t link) const {
   const Promise& first = floors_.existence[link].value();
@@ -266,7 +286,8 @@ WeakContract::Verdict WeakContract::judge() {
   // If each side can be matched, then one matching serves both (Mendelsohn and Dulmage).
   Matching of_links(entries_of_link);
   for (size_t link = 0; link < entries_of_link.size(); ++link) {
-    if (must_exist(link) && !of_links.add(link)) return missing(link);
+    if ((must_exist(link) || awaits_replacement(link, entries_of_link)) && !of_links.add(link))
+      return missing(link);
   }
   return std::nullopt;
 }

@@ -34,6 +34,7 @@ class WeakContract {
   const Attributes& attributes_of(size_t link) const;  // as its file was made
   bool is_open(const Stay& stay) const;
   bool must_exist(size_t link) const;
+  bool awaits_replacement(size_t link, const Graph& entries_of_link) const;
   Promise last_promise_of(size_t link) const;
   std::optional<size_t> durable_holder(const std::vector<size_t>& stays) const;
 

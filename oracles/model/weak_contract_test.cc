@@ -150,6 +150,18 @@ BOOST_AUTO_TEST_CASE(AReplacedNameHoldsTheOldFileOrTheNew) {
   BOOST_TEST(session.verdict("create /t;write /t 0 5 2;link /t /a") == "atomicity/both-names");
 }
 
+BOOST_AUTO_TEST_CASE(AFileIsNotGoneUntilTheRenameThatReplacesItIsDone) {
+  const Session onto("create /a;create /c;sync;rename /a /b;rename /c /b");
+  for (const std::string left : {"create /a;create /c", "create /b;create /c", "create /b"})
+    BOOST_TEST(onto.verdict(left) == "allowed");
+  BOOST_TEST(onto.verdict("create /c") == "atomicity/rename");
+
+  const Session through("create /a;create /b;sync;rename /a /b;rename /b /c");
+  for (const std::string left : {"create /a;create /b", "create /b", "create /c"})
+    BOOST_TEST(through.verdict(left) == "allowed");
+  BOOST_TEST(through.verdict("create /a") == "durability/sync-of-names");
+}
+
 BOOST_AUTO_TEST_CASE(ANewFileUnderTheOldNameDoesNotStandForTheRenamedOne) {
   const Session session("create /a;sync;rename /a /b;create /a;fsync /a");
   BOOST_TEST(session.verdict("create /a;create /b") == "allowed");

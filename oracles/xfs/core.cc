@@ -67,6 +67,8 @@ void verify_flags(Volume& volume, const Inode& inode) {
   refuse_if(core.di_flags >> kFlagNames.size() != 0 || core.di_flags2 >> kFlag2Names.size() != 0,
             "a flag is unknown");
   refuse_if(has(kRealtime) && super.realtime_blocks == 0, "realtime, with no such device");
+  refuse_if(has(kInheritsRealtime | kInheritsExtentSize) && core.type() != FileType::kDirectory,
+            "a directory's flag on another file");
   refuse_if(has2(kReflink) && !super.has.reflink, "reflink, on a volume without it");
   refuse_if(has2(kReflink) && has(kRealtime), "both reflink and realtime");
   refuse_if(has2(kBigTime) && !super.has.big_time, "bigtime, on a volume without it");
@@ -93,6 +95,8 @@ void verify_padding(Volume& volume, const Inode& inode, Bytes bytes) {
   const Core& core = inode.core;
   if (core.di_version == 1 && core.di_projid != 0)
     volume.complain("inode-padding", inode.number, "di_projid is {} in version 1", core.di_projid);
+  if (core.di_version == 3 && core.di_onlink != 0)
+    volume.complain("inode-padding", inode.number, "di_onlink is {} in version 3", core.di_onlink);
   if ((core.di_flags2 & kLargeExtentCounts) != 0 && field<uint16_t>(bytes, 80) != 0)
     volume.complain("inode-padding", inode.number, "di_nrext64_pad is not zero");
 }

@@ -34,6 +34,7 @@ constexpr auto kFlag2Names =
 constexpr uint16_t kRealtime = 1U << 0U;
 constexpr uint16_t kExtentSize = 1U << 11U;
 constexpr uint16_t kInheritsExtentSize = 1U << 12U;
+constexpr uint16_t kInheritsRealtime = 1U << 8U;
 constexpr uint64_t kReflink = 1U << 1U;
 constexpr uint64_t kCowExtentSize = 1U << 2U;
 constexpr uint64_t kBigTime = 1U << 3U;

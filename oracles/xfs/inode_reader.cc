@@ -42,7 +42,12 @@ class ForkReader {
 
  private:
   Result<> read_data(Bytes fork) {
-    if (core_.di_format >= Format::kExtents) return read_map(Side::kData, fork, *inode_.data);
+    if (core_.di_format >= Format::kExtents) {
+      TRY(read_map(Side::kData, fork, *inode_.data));
+      if (is_whole_ && core_.type() != FileType::kRegular && core_.links() > 0)
+        verify_mapped_size();
+      return {};
+    }
     expect_no_extents("di_nextents", core_.di_nextents);
     if (core_.di_format == Format::kLocal) {
       read_local_data(fork);
@@ -55,6 +60,18 @@ class ForkReader {
                        core_.di_forkoff);
     }
     return {};
+  }
+
+  // Unlike a file, a directory or a link cannot be a hole.
+  void verify_mapped_size() {
+    if (blocks_ == 0) {
+      volume_.complain("inode-size", inode_.number, "di_size is {}, but no block is mapped",
+                       core_.di_size);
+    } else if (core_.type() == FileType::kDirectory &&
+               static_cast<uint64_t>(core_.di_size) % volume_.super().block_bytes != 0) {
+      volume_.complain("inode-size", inode_.number, "di_size is {}, which is not whole blocks",
+                       core_.di_size);
+    }
   }
 
   void read_local_data(Bytes fork) {

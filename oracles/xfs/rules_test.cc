@@ -113,6 +113,10 @@ void break_core(Breaker& breaker) {
   breaker.expect("inode-size", "directory", sound.inode(kRoot), {{56, 8, 0}});
   breaker.expect("inode-size", "symbolic link", sound.inode(kSymlink), {{56, 8, 1025}});
   breaker.expect("inode-size", "special file", sound.inode(kDevice), {{56, 8, 1}});
+  breaker.expect("inode-size", "no block", sound.inode(kSymlink), {{5, 1, 2}});
+  breaker.expect("inode-size", "whole blocks", file, {{2, 2, 040755}, {56, 8, 10}});
+  breaker.expect("inode-padding", "di_onlink", file, {{6, 2, 3}});
+  breaker.expect("inode-flags", "directory's flag", file, {{90, 2, kInheritsRealtime}});
   breaker.expect("inode-flags", "unknown", file, {{90, 2, 0x8000}});
   breaker.expect("inode-flags", "unknown", file, {{120, 8, 0x20}});
   breaker.expect("inode-flags", "no such device", file, {{90, 2, kRealtime}});

@@ -25,6 +25,12 @@ bool is_storable(workload::Time time) {
   return time.seconds > INT32_MIN && time.seconds < INT32_MAX + (int64_t{3} << 32U);
 }
 
+uint64_t largest_file_bytes(FileSystem fs) {
+  constexpr uint64_t kTebibyte = uint64_t{1} << 40U;
+  if (fs == FileSystem::kF2fs) return kTebibyte / 10 * 39;
+  return fs == FileSystem::kExt4 ? 16 * kTebibyte - kOtherBlockBytes : UINT64_MAX;
+}
+
 }  // namespace
 
 const OtherFs& other_fs(FileSystem fs) {
@@ -94,6 +100,9 @@ bool other_fs_has(FileSystem fs, const Operation& operation) {
   switch (operation.kind) {
     case Kind::kMknod:
       return fs != FileSystem::kXfs || fits_xfs_device_number(operation);
+    case Kind::kWrite:
+    case Kind::kTruncate:
+      return operation.offset + operation.length <= largest_file_bytes(fs);
     case Kind::kUtimes:
       return is_storable(operation.time);
     case Kind::kChattr:
@@ -128,6 +137,15 @@ bool other_fs_takes(FileSystem fs, const Operation& operation, const model::Mode
   // Each file system has its own idea of which flags a directory hands down.
   const auto id = model.file_system().find(operation.path);
   return !id || !S_ISDIR(model.state()->files().at(*id).attributes.mode);
+}
+
+const Operation* first_left_out(FileSystem fs, const workload::Workload& operations) {
+  model::Model rehearsal(rules_of(fs), origin_of(fs));
+  for (const Operation& each : operations) {
+    if (!other_fs_takes(fs, each, rehearsal)) return &each;
+    rehearsal.rehearse(each);
+  }
+  return nullptr;
 }
 
 }  // namespace nilsim::scenario

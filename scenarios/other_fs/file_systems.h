@@ -44,4 +44,7 @@ void leave_out_lacking(FileSystem fs, workload::Workload& operations);
 // present state.
 bool other_fs_takes(FileSystem fs, const workload::Operation& operation, const model::Model& model);
 
+// The first that it does not take, or null.
+const workload::Operation* first_left_out(FileSystem fs, const workload::Workload& operations);
+
 }  // namespace nilsim::scenario

@@ -46,7 +46,7 @@ Result<std::string> find_tool(const OtherFs& fs, const std::string& name) {
 
 Result<ToolRun> run_tool(const OtherFs& fs, std::vector<std::string> words,
                          const std::filesystem::path& image) {
-  words.front() = TRY(find_tool(fs, words.front()));
+  const std::string program = words.front() = TRY(find_tool(fs, words.front()));
   words.push_back(std::filesystem::absolute(image));
   const std::filesystem::path output = words.back() + ".output";
   std::error_code ignored;
@@ -60,6 +60,10 @@ Result<ToolRun> run_tool(const OtherFs& fs, std::vector<std::string> words,
   for (std::string line; std::getline(in, line);) {
     if (!line.empty()) run.lines.push_back(workload::printable(line));
   }
+  // The loader and the shell end so, and no checker does.
+  if (run.ending == "exited with 126" || run.ending == "exited with 127")
+    return fail(ENOEXEC, fmt::format("{} cannot be run: {}", program,
+                                     run.lines.empty() ? run.ending : run.lines.front()));
   return run;
 }
 

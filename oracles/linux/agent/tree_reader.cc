@@ -48,10 +48,21 @@ class Lister {
     }
   }
 
+  // Where the next data may be. Only of a large file is the driver's word taken for that.
+  static uint64_t past_hole(const Descriptor& file, uint64_t offset, uint64_t size) {
+    constexpr uint64_t kLargestReadWhole = uint64_t{64} << 20U;
+    if (size <= kLargestReadWhole || offset >= size) return offset;
+    const off_t data = ::lseek(file.get(), static_cast<off_t>(offset), SEEK_DATA);
+    if (data < 0 && errno == ENXIO) return size;
+    return must(data, "seek data") / model::kChunkBytes * model::kChunkBytes;
+  }
+
   void add_contents(const Descriptor& file, model::Entry& entry) {
     entry.chunks.emplace();
-    for (uint64_t offset = 0; offset < entry.attributes.size; offset += buffer_.size()) {
-      const uint64_t length = std::min<uint64_t>(buffer_.size(), entry.attributes.size - offset);
+    const uint64_t size = entry.attributes.size;
+    for (uint64_t offset = 0; (offset = past_hole(file, offset, size)) < size;
+         offset += buffer_.size()) {
+      const uint64_t length = std::min<uint64_t>(buffer_.size(), size - offset);
       model::add_contents(entry, offset, read_bytes(file, offset, {buffer_.data(), length}));
     }
   }
