@@ -8,6 +8,7 @@ import os
 import pathlib
 import pickle
 import re
+import signal
 import subprocess
 import sys
 import threading
@@ -139,6 +140,8 @@ def test_other_threads_run_and_ctrl_c_stops_it():
             threading.Event().wait(0.02)
         _thread.interrupt_main()
 
+    # A job in the background starts with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=interrupt_once_under_way, daemon=True).start()
     with pytest.raises(KeyboardInterrupt):
         nilsim.run(time="10m", length=10, jobs=1, out="out")
