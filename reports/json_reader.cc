@@ -81,7 +81,8 @@ Result<scenario::CampaignResult> read_campaign(const Json& from) {
   result.portion = TRY(read_portion(from.at("campaign")));
   // A report from before a count was added reads as if it were 0.
   for (const auto& [group, name, field] : kTotalFields) {
-    if (from.at(group).contains(name)) result.totals.*field = TRY(count_at(from.at(group), name));
+    if (from.contains(group) && from.at(group).contains(name))
+      result.totals.*field = TRY(count_at(from.at(group), name));
   }
   for (size_t i = 0; i < kMarkNames.size(); ++i) {
     const std::string name(kMarkNames[i]);

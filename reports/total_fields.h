@@ -29,11 +29,11 @@ inline constexpr auto kTotalFields = [] {
       {"reached", "states_with_lost_writes", &T::states_with_lost_writes},
       {"reached", "states_with_torn_writes", &T::states_with_torn_writes},
       {"reached", "clock_jumps", &T::clock_jumps},
-      {"reached", "runs_on_linux", &T::runs_on_linux},
       {"intervals", "exhaustive", &T::exhaustive_intervals},
       {"intervals", "sampled", &T::sampled_intervals},
       {"sent", "flushes", &T::flushes},
       {"sent", "forced_writes", &T::forced_writes},
+      {"targets", "runs_on_linux", &T::runs_on_linux},
   });
 }();
 
