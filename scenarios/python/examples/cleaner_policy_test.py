@@ -17,7 +17,7 @@ def test_it_writes_less_than_oldest_first():
 
 
 def test_it_survives_crashes(nilsim_seed):
-    result = nilsim.run(seed=nilsim_seed, profile="cleaner-pressure", faults="crash",
+    result = nilsim.run(seed=nilsim_seed, seeds=3, profile="cleaner-pressure", faults="crash",
                         cleaner=emptiest_first)
     result.assert_ok()
-    assert result.reached["runs_that_moved_blocks"] == 1
+    assert result.reached["runs_that_moved_blocks"] > 0
